@@ -1,0 +1,11 @@
+# The addon and the built-in scenes. cmake-js drives this; see scripts/setup/native.ts.
+cmake_minimum_required(VERSION 3.18)
+set(CMAKE_OSX_DEPLOYMENT_TARGET 12.0 CACHE STRING "")
+project(pixelpane C CXX)
+
+include(native/cmake/common.cmake)
+set(PIXELPANE_OUTPUT "${PROJECT_SOURCE_DIR}/dist/native" CACHE PATH "Where the libraries go")
+
+add_subdirectory(native/core)
+add_subdirectory(native/addon)
+add_subdirectory(native/scenes)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <pixelpane.h>
+
+#include <exception>
+#include <string_view>
+
+namespace pixelpane {
+
+// Presents a C++ class as a pp_renderer, and turns its exceptions into errors. The class has:
+//   Scene(const pp_host& host, std::string_view argument, pp_info& info);
+//   pp_result render(pp_frame& frame);
+//   void command(std::string_view name, std::string_view data);  // optional
+template <class Scene>
+class SceneExport {
+ public:
+  static const pp_renderer* table() {
+    static constexpr pp_renderer kTable{sizeof(pp_renderer), PP_ABI_VERSION, create, render, command, destroy};
+    return &kTable;
+  }
+
+ private:
+  struct Instance {
+    const pp_host& host;
+    Scene scene;
+  };
+
+  template <class Call>
+  static pp_result guarded(const pp_host& host, Call call) {
+    try {
+      return call();
+    } catch (const std::exception& error) {
+      host.set_error(&host, error.what());
+      return PP_FAILED;
+    }
+  }
+
+  static pp_result create(const pp_host* host, const char* argument, pp_info* info, void** self) {
+    return guarded(*host, [&] {
+      *self = new Instance{*host, Scene(*host, argument, *info)};
+      return PP_OK;
+    });
+  }
+
+  static pp_result render(void* self, pp_frame* frame) {
+    auto& instance = *static_cast<Instance*>(self);
+    return guarded(instance.host, [&] { return instance.scene.render(*frame); });
+  }
+
+  static pp_result command(void* self, const char* name, const uint8_t* data, size_t length) {
+    auto& instance = *static_cast<Instance*>(self);
+    const std::string_view text(reinterpret_cast<const char*>(data), length);
+    return guarded(instance.host, [&] {
+      if constexpr (requires { instance.scene.command(name, text); }) instance.scene.command(name, text);
+      return PP_OK;
+    });
+  }
+
+  static void destroy(void* self) { delete static_cast<Instance*>(self); }
+};
+
+}  // namespace pixelpane

@@ -1,0 +1,26 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+const project = (name, options) => ({
+  root,
+  test: { name, include: [`test/${name}/**/*.test.ts`], ...options },
+});
+
+export default defineConfig({
+  root,
+  test: {
+    projects: [
+      project('unit', { setupFiles: ['test/support/seed.ts'], testTimeout: 60_000 }),
+      project('e2e', {
+        setupFiles: ['test/support/seed.ts'],
+        globalSetup: ['test/support/display-setup.ts'],
+        testTimeout: 120_000,
+        hookTimeout: 60_000,
+        expect: { poll: { timeout: 20_000, interval: 30 } },
+        fileParallelism: false, // They share one screen and one pointer.
+      }),
+    ],
+  },
+});

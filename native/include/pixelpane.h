@@ -98,8 +98,9 @@ struct pp_host {
 };
 
 enum {
-  PP_INFO_OPAQUE = 1 << 0,         /* every pixel is written with alpha 255, so blending can be skipped */
-  PP_INFO_START_AT_CORNER = 1 << 1 /* start at the bounds' top-left, one unit a CSS pixel, instead of fitting them */
+  PP_INFO_OPAQUE = 1 << 0,          /* every pixel is written with alpha 255, so blending can be skipped */
+  PP_INFO_START_AT_CORNER = 1 << 1, /* start at the bounds' top-left, one unit a CSS pixel, instead of fitting them */
+  PP_INFO_START_UNENLARGED = 1 << 2 /* start at zoom 1 where fitting the bounds would enlarge them */
 };
 
 /* What create may say about the instance.  It arrives zeroed but for its size, and zero always means the default. */

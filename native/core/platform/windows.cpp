@@ -1,0 +1,93 @@
+// A section backed by the paging file. It goes with its last handle or view, so nothing outlives a killed process.
+// The locator is its random name.
+#include <windows.h>
+
+#include <filesystem>
+#include <random>
+#include <stdexcept>
+#include <system_error>
+
+#include "core/platform.h"
+
+namespace pixelpane::platform {
+namespace {
+
+[[noreturn]] void throw_last_error(const char* what) {
+  throw std::system_error(static_cast<int>(GetLastError()), std::system_category(), what);
+}
+
+struct HandleCloser {
+  void operator()(HANDLE handle) const { CloseHandle(handle); }
+};
+using Handle = std::unique_ptr<void, HandleCloser>;
+
+class View final : public Mapping {
+ public:
+  View(const Handle& section, size_t size, DWORD access)
+      : data_(static_cast<uint8_t*>(MapViewOfFile(section.get(), access, 0, 0, size))) {
+    if (!data_) throw_last_error("cannot map shared memory");
+  }
+  View(const View&) = delete;
+  ~View() override { UnmapViewOfFile(data_); }
+
+  uint8_t* data() const override { return data_; }
+
+ private:
+  uint8_t* data_;
+};
+
+std::string random_name() {
+  std::random_device random;
+  std::string name = "Local\\pixelpane";
+  for (int i = 0; i < 4; ++i) name += "." + std::to_string(random());
+  return name;
+}
+
+Handle create_section(const std::string& name, uint64_t size) {
+  Handle section(CreateFileMappingA(INVALID_HANDLE_VALUE, nullptr, PAGE_READWRITE, static_cast<DWORD>(size >> 32),
+                                    static_cast<DWORD>(size), name.c_str()));
+  if (!section || GetLastError() == ERROR_ALREADY_EXISTS) throw_last_error("cannot allocate shared memory");
+  return section;
+}
+
+class Section final : public Segment {
+ public:
+  explicit Section(size_t size)
+      : name_(random_name()), section_(create_section(name_, size)), view_(section_, size, FILE_MAP_WRITE) {}
+
+  uint8_t* data() const override { return view_.data(); }
+  std::string locator() const override { return section_ ? name_ : ""; }
+  void withdraw() override { section_.reset(); }  // The name goes with the last handle; views keep the memory.
+
+ private:
+  std::string name_;
+  Handle section_;
+  View view_;
+};
+
+}  // namespace
+
+std::unique_ptr<Segment> create_segment(size_t size) { return std::make_unique<Section>(size); }
+
+std::unique_ptr<Mapping> map_read_only(const std::string& locator, size_t size) {
+  const Handle section(OpenFileMappingA(FILE_MAP_READ, FALSE, locator.c_str()));
+  if (!section) throw_last_error("cannot open shared memory");
+  return std::make_unique<View>(section, size, FILE_MAP_READ);
+}
+
+std::unique_ptr<Mapping> map_over(const std::string&, size_t, uint8_t*) {
+  throw std::runtime_error("Windows cannot map shared memory into a SharedArrayBuffer");
+}
+
+void discard_pages(uint8_t* address, size_t size) noexcept { VirtualAlloc(address, size, MEM_RESET, PAGE_READWRITE); }
+
+void* load_symbol(const std::string& utf8_path, const char* symbol) {
+  std::filesystem::path path(std::u8string(utf8_path.begin(), utf8_path.end()));
+  // The flags let a renderer keep the libraries that it depends on in its own folder.
+  const HMODULE library = LoadLibraryExW(path.make_preferred().c_str(), nullptr,
+                                         LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR | LOAD_LIBRARY_SEARCH_DEFAULT_DIRS);
+  if (!library) throw_last_error("cannot load the library");
+  return reinterpret_cast<void*>(GetProcAddress(library, symbol));
+}
+
+}  // namespace pixelpane::platform

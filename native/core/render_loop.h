@@ -1,0 +1,69 @@
+#pragma once
+
+#include <pixelpane.h>
+
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <thread>
+
+#include "core/surface.h"
+
+namespace pixelpane {
+
+// All that a frame depends on. A newer request replaces an older one that has not been started.
+struct FrameRequest {
+  std::shared_ptr<Surface> surface;
+  int32_t width = 0, height = 0;  // device pixels, within the surface
+  pp_view view{};
+  pp_transform to_world{};
+  double scale = 1;
+  double serial = 0;  // the caller's own; it comes back in the FrameRecord
+  bool is_final = false;
+  bool redraw_all = false;  // the consumer has lost its picture
+};
+
+struct LoopEvent {
+  enum class Kind {
+    kCreated,  // with `info`
+    kBusy,     // a call into the renderer began; not sent again until busy_for() has found the loop idle
+    kFrame,
+    kError,  // with `message`; if it comes instead of kCreated, kStopped follows
+    kStopped,
+  };
+  Kind kind;
+  std::string message{};
+  pp_info info{};
+};
+
+// Runs one renderer on a thread of its own. No method waits for the renderer, which may never return.
+class RenderLoop {
+ public:
+  using Loader = std::function<pp_renderer()>;
+  // Called on the render thread, and never after the destructor has returned. It must not call back into the loop.
+  using Listener = std::function<void(LoopEvent)>;
+
+  RenderLoop(Loader load, std::string argument, Listener listener);
+  RenderLoop(const RenderLoop&) = delete;
+  // Gives the renderer a moment to finish. After that its thread is left behind, with all that it still uses.
+  ~RenderLoop();
+
+  void request(FrameRequest request);
+  // Throws std::runtime_error when too much is queued.
+  void command(std::string name, std::string data);
+  // Tells the loop that the consumer has taken or released a buffer.
+  void wake();
+  // How long the current call into the renderer has lasted, or nothing when idle.
+  std::optional<std::chrono::milliseconds> busy_for();
+  // Asks the thread to destroy the renderer and end. kStopped says when it has.
+  void stop();
+
+ private:
+  class Worker;
+  std::shared_ptr<Worker> worker_;
+  std::thread thread_;
+};
+
+}  // namespace pixelpane

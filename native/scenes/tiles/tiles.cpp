@@ -1,0 +1,81 @@
+// A red and green chessboard on blue. Each pixel has the colour of the world point at its centre.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "support/scene.h"
+#include "tiles/fill.h"
+
+namespace pixelpane {
+namespace {
+
+constexpr int kTilesASide = 11;
+constexpr double kTileSize = 256;
+
+// Follows one world coordinate along a row of pixels, from one grid line to the next.
+class AxisWalk {
+ public:
+  // `start` is the coordinate at the first pixel's centre, and `step` its change from pixel to pixel.
+  AxisWalk(double start, double step, int width) : start_(start), step_(step), width_(width) {
+    cell_ = static_cast<int>(std::clamp<double>(std::floor(start / kTileSize), -1, kTilesASide));
+    find_exit();
+  }
+
+  int cell() const { return cell_; }
+  bool is_on_map() const { return cell_ >= 0 && cell_ < kTilesASide; }
+  // The first pixel beyond this cell.
+  int exit() const { return exit_; }
+
+  void advance_to(int x) {
+    while (exit_ <= x) {
+      cell_ += step_ > 0 ? 1 : -1;
+      find_exit();
+    }
+  }
+
+ private:
+  void find_exit() {
+    double exit = width_;
+    if (step_ > 0 && cell_ < kTilesASide) exit = std::ceil(((cell_ + 1) * kTileSize - start_) / step_);
+    if (step_ < 0 && cell_ >= 0) exit = std::floor((cell_ * kTileSize - start_) / step_) + 1;
+    exit_ = static_cast<int>(std::clamp<double>(exit, 0, width_));
+  }
+
+  double start_, step_;
+  int width_, cell_, exit_;
+};
+
+class Tiles {
+ public:
+  Tiles(const pp_host&, std::string_view, pp_info& info) {
+    info.flags = PP_INFO_OPAQUE | PP_INFO_START_AT_CORNER;
+    info.width = info.height = kTilesASide * kTileSize;
+    info.min_zoom = 1.0 / 64;
+    info.max_zoom = 64;
+  }
+
+  pp_result render(pp_frame& frame) {
+    const std::array tile{pp_pixel(frame.format, 255, 0, 0, 255), pp_pixel(frame.format, 0, 255, 0, 255)};
+    const uint32_t sea = pp_pixel(frame.format, 0, 0, 255, 255);
+    const int width = frame.width;
+
+    for (int y = 0; y < frame.height; ++y) {
+      uint32_t* pixels = pp_row(&frame, y);
+      const pp_point start = pp_to_world(&frame, 0.5, y + 0.5);
+      AxisWalk column(start.x, frame.to_world.right.x, width), row(start.y, frame.to_world.right.y, width);
+      for (int x = 0; x < width;) {
+        column.advance_to(x);
+        row.advance_to(x);
+        const int end = std::min(column.exit(), row.exit());
+        fill(pixels, x, end, column.is_on_map() && row.is_on_map() ? tile[(column.cell() + row.cell()) % 2] : sea);
+        x = end;
+      }
+    }
+    return PP_OK;
+  }
+};
+
+}  // namespace
+}  // namespace pixelpane
+
+const pp_renderer* pixelpane_renderer() { return pixelpane::SceneExport<pixelpane::Tiles>::table(); }

@@ -5,6 +5,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 
 const project = (name, options) => ({
   root,
+  resolve: { alias: { 'pixelpane/main': `${root}main/host/index.ts` } },
   test: { name, include: [`test/${name}/**/*.test.ts`], ...options },
 });
 

@@ -15,7 +15,9 @@ const variants = (name: string): string[] => [name, `${name}t64`];
 
 function missingOf(packages: string[]): string[] {
   const format = ['--showformat', '$' + '{Package} $' + '{db:Status-Status}\n'];
-  const { stdout } = spawnSync('dpkg-query', ['--show', ...format, ...packages.flatMap(variants)], { encoding: 'utf8' });
+  const { stdout } = spawnSync('dpkg-query', ['--show', ...format, ...packages.flatMap(variants)], {
+    encoding: 'utf8',
+  });
   const lines = new Set(stdout.split('\n'));
   return packages.filter((name) => !variants(name).some((variant) => lines.has(`${variant} installed`)));
 }

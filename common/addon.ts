@@ -1,0 +1,66 @@
+// The addon's interface, for the main process and the preload. native/addon implements it.
+import type { CanvasMetrics } from './commands.ts';
+import type { Rect } from './geometry.ts';
+import type { SurfaceLayout } from './surface-layout.ts';
+import type { Transform, View } from './view.ts';
+
+export interface NativeSurface {
+  /** By which another process maps the segment, until `withdraw`. */
+  locator(): string;
+  withdraw(): void;
+  /** Makes the newest finished buffer the front one. Wake the loop after this and after `release`. */
+  take(): { buffer: number; record: Float64Array } | undefined;
+  release(): void;
+  /** Copies a rectangle, tightly packed. */
+  read(buffer: number, rect: Rect, target: Uint8Array): void;
+  /** The memory goes once the render thread is done with it too. */
+  close(): void;
+}
+
+export interface NativeFrameRequest extends CanvasMetrics {
+  surface: NativeSurface;
+  view: View;
+  toWorld: Transform;
+  serial: number;
+  final: boolean;
+  redrawAll: boolean;
+}
+
+/** pp_info, as the renderer left it. */
+export interface NativeInfo extends Rect {
+  flags: number;
+  format: number;
+  minZoom: number;
+  maxZoom: number;
+}
+
+export type LoopEvent = ['created', NativeInfo] | ['error', string] | ['busy' | 'frame' | 'stopped', string];
+
+/** See native/core/render_loop.h. */
+export interface NativeLoop {
+  request(request: NativeFrameRequest): void;
+  /** Draws nothing until the next request. */
+  pause(): void;
+  command(name: string, data: Uint8Array): void;
+  wake(): void;
+  busyFor(): number | undefined;
+  /** Whether the loop keeps the process from exiting. */
+  keepAlive(keep: boolean): void;
+  stop(): void;
+  /** Immediate after the `stopped` event. */
+  close(): void;
+}
+
+export interface NativeAttachment {
+  /** Where in the arena the segment starts. */
+  offset(): number;
+  /** Copies a rectangle of a buffer to the same place in the arena's buffer 0. Does nothing when mapped in place. */
+  copy(buffer: number, rect: Rect): void;
+  close(): void;
+}
+
+export interface Addon {
+  Surface: new (layout: SurfaceLayout, formatCode: number, nonce: number) => NativeSurface;
+  Loop: new (library: string, argument: string, listener: (...event: LoopEvent) => void) => NativeLoop;
+  Attachment: new (locator: string, layout: SurfaceLayout, arena: Uint8Array, inPlace: boolean) => NativeAttachment;
+}

@@ -1,0 +1,15 @@
+// pixelpane/main. Importing it does not load Electron, so NativeRenderer works in plain Node too.
+export type { CanvasMetrics } from '../../common/commands.ts';
+export type { Frame } from '../../common/control-block.ts';
+export type { Point, Rect, Size } from '../../common/geometry.ts';
+export { PIXEL_FORMATS, type PixelFormat } from '../../common/pixel-format.ts';
+export type { RendererInfo } from '../../common/renderer-info.ts';
+export { type BufferCount, MAX_SIDE } from '../../common/surface-layout.ts';
+export type { View } from '../../common/view.ts';
+export { CanvasHost, type CanvasHostOptions } from './canvas-host.ts';
+export type { Framing } from './engine.ts';
+export { libraryFileName, unpackedPath } from './files.ts';
+export { NativeRenderer } from './native-renderer.ts';
+export { ISOLATION_HEADERS, type PageOptions, servePages, webPreferences } from './pages.ts';
+export { type BuiltInScene, builtInScene, type RendererSource } from './renderer-source.ts';
+export type { HostedCanvas } from './session.ts';

@@ -1,0 +1,65 @@
+// Everything that a page sends is checked here before anything acts on it.
+import * as v from 'valibot';
+import { PIXEL_FORMATS } from '../../common/pixel-format.ts';
+import { LIMITS, type OpenRequest, type PageMessage, TRANSPORTS } from '../../common/protocol.ts';
+import { BUFFER_COUNTS } from '../../common/surface-layout.ts';
+import type { View } from '../../common/view.ts';
+
+/** Far beyond any gesture or screen, yet small enough that products stay finite. */
+const HUGE = 1e18;
+
+const within = (low: number, high: number) => v.pipe(v.number(), v.minValue(low), v.maxValue(high));
+const finite = within(-HUGE, HUGE);
+const positive = v.pipe(v.number(), v.gtValue(0), v.maxValue(HUGE));
+const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const name = v.pipe(v.string(), v.maxLength(LIMITS.nameLength), v.excludes('\0'));
+const anchor = v.optional(v.object({ x: finite, y: finite }));
+const view = v.partial(v.object({ x: finite, y: finite, zoom: positive, rotation: finite }));
+const data = v.pipe(v.union([v.string(), v.instance(Uint8Array)]), v.maxLength(LIMITS.commandBytes));
+
+const command = v.variant('type', [
+  v.object({ type: v.literal('pan'), dx: finite, dy: finite }),
+  v.object({ type: v.literal('zoom'), factor: positive, anchor }),
+  v.object({ type: v.literal('rotate'), degrees: finite, anchor }),
+  v.object({ type: v.literal('fit') }),
+  v.object({ type: v.literal('view'), view }),
+  v.object({ type: v.literal('resize'), width: count, height: count, scale: within(0.01, 100) }),
+  v.object({
+    type: v.literal('configure'),
+    transport: v.picklist(TRANSPORTS),
+    bufferCount: v.picklist(BUFFER_COUNTS),
+    pixelFormat: v.picklist(PIXEL_FORMATS),
+  }),
+  v.object({ type: v.literal('custom'), name, data }),
+  v.object({ type: v.literal('redraw') }),
+]);
+
+// The length comes first: a sparse array can claim billions of entries in a few bytes.
+const batch = v.pipe(
+  v.custom<unknown[]>(Array.isArray, 'Expected an array'),
+  v.maxLength(LIMITS.commandsInBatch),
+  v.array(command),
+);
+
+const pageMessage = v.variant('type', [
+  v.object({ type: v.literal('commands'), serial: count, commands: batch }),
+  v.object({ type: v.literal('attached'), generation: count, ok: v.boolean() }),
+  v.object({ type: v.literal('taken'), generation: count }),
+]);
+
+const openRequest = v.object({ id: name, renderer: name, viewKey: v.optional(name) });
+
+function parse<T>(schema: v.GenericSchema<unknown, T>, input: unknown, what: string): T {
+  const result = v.safeParse(schema, input, { abortEarly: true });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  throw new TypeError(`Invalid ${what}: ${v.getDotPath(issue) ?? 'value'}: ${issue.message.slice(0, 200)}`);
+}
+
+export const parsePageMessage = (input: unknown): PageMessage => parse(pageMessage, input, 'message');
+
+export const parseOpenRequest = (input: unknown): OpenRequest => parse(openRequest, input, 'request');
+
+export function checkView(input: Partial<View>): void {
+  parse(view, input, 'view');
+}

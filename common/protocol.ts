@@ -37,8 +37,8 @@ export type Command =
   | { type: 'custom'; name: string; data: string | Uint8Array }
   | { type: 'redraw' };
 
-export type PageMessage =
-  | { type: 'commands'; serial: number; commands: Command[] }
+export type PageMessage<C = Command> =
+  | { type: 'commands'; serial: number; commands: C[] }
   /** Answers `surface`. Without `ok`, the transport does not work here. */
   | { type: 'attached'; generation: number; ok: boolean }
   /** The page has taken a frame, so a buffer is free. */
@@ -59,6 +59,8 @@ export type HostMessage =
   /** On `shared` a bare signal. `copy` adds the frame, and `port` also the tightly packed pixels of its dirty part. */
   | { type: 'frame'; generation: number; frame?: Frame; pixels?: Uint8Array }
   | { type: 'error'; message: string }
+  /** The GPU process has died, and taken the canvas's picture with it. */
+  | { type: 'blank' }
   | { type: 'stalled'; stalled: boolean };
 
 /** The main process's answer to the preload on the `locate` channel. The page never sees it. */

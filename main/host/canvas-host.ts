@@ -1,7 +1,8 @@
-import type { IpcMainEvent, IpcMainInvokeEvent, MessagePortMain, WebContents } from 'electron';
+import type { Details, IpcMainEvent, IpcMainInvokeEvent, MessagePortMain, WebContents } from 'electron';
 import { messageOf } from '../../common/errors.ts';
 import { CHANNELS, type HostMessage, LIMITS, type OpenRequest } from '../../common/protocol.ts';
 import type { Framing } from './engine.ts';
+import { loadElectron } from './files.ts';
 import { PAGE_ORIGIN } from './pages.ts';
 import type { RendererSource } from './renderer-source.ts';
 import { type HostedCanvas, Session } from './session.ts';
@@ -35,10 +36,8 @@ export class CanvasHost {
     contents.ipc.handle(CHANNELS.locate, (event, id, generation) =>
       this.#isTrusted(event) ? this.#sessions.get(id)?.locate(generation) : undefined,
     );
-    contents
-      .on('did-navigate', this.#closeAll)
-      .on('render-process-gone', this.#closeAll)
-      .on('destroyed', this.#closeAll);
+    contents.on('did-navigate', this.#closeAll).on('render-process-gone', this.#closeAll).on('destroyed', this.dispose);
+    loadElectron().app.on('child-process-gone', this.#onChildGone);
   }
 
   /** Adds or replaces a renderer. Canvases that are already mounted keep the one that they have. */
@@ -56,17 +55,19 @@ export class CanvasHost {
     return [...this.#sessions.values()];
   }
 
-  dispose(): void {
+  readonly dispose = (): void => {
     this.#closeAll();
+    loadElectron().app.off('child-process-gone', this.#onChildGone);
     const contents = this.#contents;
     if (contents.isDestroyed()) return;
     contents.ipc.off(CHANNELS.open, this.#onOpen);
     contents.ipc.removeHandler(CHANNELS.locate);
-    contents
-      .off('did-navigate', this.#closeAll)
-      .off('render-process-gone', this.#closeAll)
-      .off('destroyed', this.#closeAll);
-  }
+    contents.off('did-navigate', this.#closeAll).off('render-process-gone', this.#closeAll).off('destroyed', this.dispose);
+  };
+
+  readonly #onChildGone = (_: unknown, { type }: Details): void => {
+    if (type === 'GPU') for (const session of this.#sessions.values()) session.announceBlank();
+  };
 
   readonly #closeAll = (): void => {
     for (const session of this.#sessions.values()) session.close();

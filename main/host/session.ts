@@ -18,7 +18,7 @@ import { addonPath } from './files.ts';
 import { FrameFeed } from './frame-feed.ts';
 import { RenderThread } from './render-thread.ts';
 import type { RendererSource } from './renderer-source.ts';
-import { checkView, parsePageMessage } from './validation.ts';
+import { checkView, parseCommand, parsePageMessage } from './validation.ts';
 
 /** The main process's handle on one mounted canvas. */
 export interface HostedCanvas {
@@ -50,7 +50,7 @@ export class Session implements HostedCanvas {
   readonly #options: SessionOptions;
   readonly #thread: RenderThread;
   /** Calls from the main process that came before the renderer had started. */
-  readonly #early: Command[] = [];
+  readonly #early: unknown[] = [];
   #engine?: Engine;
   #feed?: FrameFeed;
   #settings: SurfaceSettings = { transport: 'port', bufferCount: DEFAULT_BUFFER_COUNT, pixelFormat: DEFAULT_FORMAT };
@@ -98,6 +98,10 @@ export class Session implements HostedCanvas {
     return { addonPath: addonPath(), locator: native.locator(), layout, transport: feed.transport };
   }
 
+  announceBlank(): void {
+    this.#post({ type: 'blank' });
+  }
+
   close(): void {
     if (this.#isClosed) return;
     this.#isClosed = true;
@@ -119,7 +123,7 @@ export class Session implements HostedCanvas {
     this.#port.start(); // Until now the page's messages have waited in the port.
   }
 
-  #receive(message: PageMessage): void {
+  #receive(message: PageMessage<unknown>): void {
     if (this.#isClosed) return;
     if (message.type === 'commands') {
       this.#serial = message.serial;
@@ -145,15 +149,15 @@ export class Session implements HostedCanvas {
     this.#run([]);
   }
 
-  #run(commands: Command[]): void {
+  #run(commands: unknown[]): void {
     const engine = this.#engine;
     if (this.#isClosed) return;
     if (!engine) {
       this.#early.push(...commands);
       return;
     }
-    for (const command of commands) this.#reporting(() => this.#execute(engine, command));
-    this.#reporting(() => this.#draw(engine));
+    const steps = commands.map((command) => () => this.#execute(engine, parseCommand(command)));
+    this.#reporting(...steps, () => this.#draw(engine));
   }
 
   #execute(engine: Engine, command: Command): void {
@@ -201,12 +205,16 @@ export class Session implements HostedCanvas {
     if (!this.#isClosed) this.#port.postMessage(message);
   };
 
-  /** Nothing that a page sends may throw in the main process. */
-  #reporting(action: () => void): void {
-    try {
-      action();
-    } catch (error) {
-      this.#post({ type: 'error', message: messageOf(error) });
+  /** Nothing that a page sends may throw in the main process. Takes every step, and reports the first failure. */
+  #reporting(...steps: (() => void)[]): void {
+    let failure: string | undefined;
+    for (const step of steps) {
+      try {
+        step();
+      } catch (error) {
+        failure ??= messageOf(error);
+      }
     }
+    if (failure) this.#post({ type: 'error', message: failure });
   }
 }

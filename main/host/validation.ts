@@ -1,7 +1,7 @@
 // Everything that a page sends is checked here before anything acts on it.
 import * as v from 'valibot';
 import { PIXEL_FORMATS } from '../../common/pixel-format.ts';
-import { LIMITS, type OpenRequest, type PageMessage, TRANSPORTS } from '../../common/protocol.ts';
+import { type Command, LIMITS, type OpenRequest, type PageMessage, TRANSPORTS } from '../../common/protocol.ts';
 import { BUFFER_COUNTS } from '../../common/surface-layout.ts';
 import type { View } from '../../common/view.ts';
 
@@ -34,12 +34,8 @@ const command = v.variant('type', [
   v.object({ type: v.literal('redraw') }),
 ]);
 
-// The length comes first: a sparse array can claim billions of entries in a few bytes.
-const batch = v.pipe(
-  v.custom<unknown[]>(Array.isArray, 'Expected an array'),
-  v.maxLength(LIMITS.commandsInBatch),
-  v.array(command),
-);
+// Not v.array, which would visit every entry: a sparse array can claim billions in a few bytes.
+const batch = v.pipe(v.custom<unknown[]>(Array.isArray, 'Expected an array'), v.maxLength(LIMITS.commandsInBatch));
 
 const pageMessage = v.variant('type', [
   v.object({ type: v.literal('commands'), serial: count, commands: batch }),
@@ -56,7 +52,10 @@ function parse<T>(schema: v.GenericSchema<unknown, T>, input: unknown, what: str
   throw new TypeError(`Invalid ${what}: ${v.getDotPath(issue) ?? 'value'}: ${issue.message.slice(0, 200)}`);
 }
 
-export const parsePageMessage = (input: unknown): PageMessage => parse(pageMessage, input, 'message');
+/** Leaves a batch's commands to `parseCommand`, so that a bad one does not take the others with it. */
+export const parsePageMessage = (input: unknown): PageMessage<unknown> => parse(pageMessage, input, 'message');
+
+export const parseCommand = (input: unknown): Command => parse(command, input, 'command');
 
 export const parseOpenRequest = (input: unknown): OpenRequest => parse(openRequest, input, 'request');
 

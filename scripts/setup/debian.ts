@@ -5,7 +5,7 @@ import { isRoot, run, SetupError, say } from './shell.ts';
 export const PACKAGES = {
   build: ['cmake', 'g++', 'make'],
   run: ['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 'libxtst6', 'fonts-dejavu-core'],
-  display: ['xvfb', 'xdotool', 'x11-apps'],
+  display: ['xvfb', 'xdotool'],
   test: ['clang-format', 'doctest-dev', 'libegl-dev', 'libgles-dev', 'libgl1-mesa-dri', 'libvips-tools', 'procps'],
   bench: ['libvips-tools'],
 } satisfies Record<string, string[]>;

@@ -1,0 +1,17 @@
+import { buildBundles } from './bundles.ts';
+import { ensureDebianPackages, PACKAGES } from './debian.ts';
+import { type ElectronRuntime, ensureElectron } from './electron.ts';
+import { buildNative } from './native.ts';
+
+/** Builds the library and the app into dist/. Steps whose inputs have not changed are skipped. */
+export async function buildAll(): Promise<void> {
+  await buildNative();
+  await buildBundles();
+}
+
+/** Everything that running the app needs, and the Debian packages given. */
+export async function setUp(extraPackages: string[] = []): Promise<ElectronRuntime> {
+  ensureDebianPackages([...PACKAGES.build, ...PACKAGES.run, ...extraPackages]);
+  await buildAll();
+  return ensureElectron();
+}

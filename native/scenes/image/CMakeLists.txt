@@ -1,0 +1,3 @@
+pixelpane_renderer(image
+  backdrop.cpp kernels.cpp kernels_avx2.cpp painter.cpp reduction_filter.cpp scene.cpp tile_cache.cpp tile_file.cpp
+  tile_watcher.cpp "pyramid/file_$<IF:$<PLATFORM_ID:Windows>,windows,posix>.cpp")

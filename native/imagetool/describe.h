@@ -1,0 +1,11 @@
+#pragma once
+
+#include "json.h"
+#include "picture.h"
+
+namespace pixelpane {
+
+// What the header says. main/images/info.ts turns it into what the user reads.
+Json describe(const Picture& picture);
+
+}  // namespace pixelpane

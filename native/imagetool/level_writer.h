@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "pyramid/file.h"
+#include "pyramid/layout.h"
+
+namespace pixelpane {
+
+// Takes the rows of a level from top to bottom, and writes it and all coarser levels in that one pass.
+// Each level holds one row of tiles, so memory grows with the picture's width and not with its area.
+class LevelWriter {
+ public:
+  LevelWriter(File& file, std::span<const pyramid::Level> levels);
+
+  void add_row(const uint8_t* pixels);
+
+ private:
+  void write_tiles(int row);
+  void reduce_row(int coarser_y);
+  uint8_t* recent_row(int y);
+
+  File& file_;
+  const pyramid::Level level_;
+  const size_t row_bytes_;
+  int y_ = 0;
+  std::vector<uint8_t> tiles_;  // as in the file
+
+  std::unique_ptr<LevelWriter> coarser_;
+  std::vector<uint8_t> recent_rows_, padded_row_, reduced_row_;
+};
+
+}  // namespace pixelpane

@@ -1,0 +1,67 @@
+// Decodes and encodes pictures for Pixelpane, one job a process. libvips brings its own GLib, which cannot share a
+// process with Electron's, and a decoder that crashes here takes nothing else with it.
+#include <vips/vips8>
+
+#include <algorithm>
+#include <cstdio>
+#include <string_view>
+
+#include "commands.h"
+#include "failure.h"
+#include "picture.h"
+
+namespace pixelpane {
+namespace {
+
+// Decoding is serial, so further threads would only add buffers.
+constexpr int kMaxThreads = 4;
+
+void start_libvips(const char* program) {
+  g_setenv("VIPS_WARNING", "0", TRUE);  // any value silences warnings
+  if (VIPS_INIT(program)) throw Failure("libvips did not start");
+  vips_cache_set_max(0);
+  vips_concurrency_set(std::min(vips_concurrency_get(), kMaxThreads));
+  allow_only_known_loaders();
+}
+
+Failure current_failure() {
+  try {
+    throw;
+  } catch (const Failure& failure) {
+    return failure;
+  } catch (const vips::VError& error) {
+    return decoding_failure(error.what());
+  } catch (const std::system_error& error) {
+    return Failure(cause_of(error));
+  } catch (const std::bad_alloc&) {
+    return Failure("there is not enough memory");
+  } catch (const std::exception& error) {
+    return Failure(error.what());
+  }
+}
+
+}  // namespace
+}  // namespace pixelpane
+
+int main(int argc, char** argv) {
+  using namespace pixelpane;
+  const std::string_view command = argc == 2 ? argv[1] : "";
+  if (command != "pyramid" && command != "export") {
+    std::fputs("This program is a part of Pixelpane, which runs it. Try: pixelpane --help\n", stderr);
+    return 64;
+  }
+  Channel channel;
+  try {
+    start_libvips(argv[0]);
+    (command == "pyramid" ? build_pyramid : export_picture)(Request::read(), channel);
+    channel.send("done");
+    channel.exit(0);
+  } catch (const std::exception&) {
+    const Failure failure = current_failure();
+    channel.send("error", Json()
+                              .text("cause", failure.what())
+                              .flag("isAboutOutput", failure.subject == Failure::Subject::kOutput)
+                              .number("missingBytes", double(failure.missing_bytes)));
+    channel.exit(1);
+  }
+}

@@ -1,0 +1,92 @@
+#include "sink.h"
+
+#include <cstdio>
+#include <exception>
+
+namespace pixelpane {
+namespace {
+
+template <class Call>
+int64_t guarded(std::exception_ptr& error, Call call) {
+  try {
+    return call();
+  } catch (...) {
+    if (!error) error = std::current_exception();
+    return -1;
+  }
+}
+
+struct Cursor {
+  File& file;
+  uint64_t offset = 0;
+  std::exception_ptr error{};
+
+  static gint64 write(VipsTargetCustom*, const void* data, gint64 size, Cursor* self) {
+    return guarded(self->error, [&] {
+      self->file.write(self->offset, data, size);
+      self->offset += size;
+      return size;
+    });
+  }
+
+  static gint64 read(VipsTargetCustom*, void* data, gint64 size, Cursor* self) {
+    return guarded(self->error, [&] {
+      const size_t count = self->file.read(self->offset, data, size);
+      self->offset += count;
+      return count;
+    });
+  }
+
+  static gint64 seek(VipsTargetCustom*, gint64 distance, int whence, Cursor* self) {
+    return guarded(self->error, [&] {
+      const uint64_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? self->offset : self->file.size();
+      return self->offset = base + distance;
+    });
+  }
+};
+
+std::string readable_size(uint64_t bytes) {
+  char text[32];
+  std::snprintf(text, sizeof text, bytes < 1e9 ? "%.1f MB" : "%.1f GB", double(bytes) / (bytes < 1e9 ? 1e6 : 1e9));
+  return text;
+}
+
+}  // namespace
+
+void for_each_row(const VImage& image, const std::function<void(int, const uint8_t*)>& take) {
+  struct Job {
+    const std::function<void(int, const uint8_t*)>& take;
+    std::exception_ptr error{};
+  } job{take};
+  const auto take_strip = [](VipsRegion* region, VipsRect* area, void* data) {
+    Job& self = *static_cast<Job*>(data);
+    return int(guarded(self.error, [&] {
+      for (int y = area->top; y < area->top + area->height; ++y) self.take(y, VIPS_REGION_ADDR(region, 0, y));
+      return 0;
+    }));
+  };
+  const int status = vips_sink_disc(image.get_image(), take_strip, &job);
+  if (job.error) std::rethrow_exception(job.error);
+  if (status != 0) throw vips::VError();
+}
+
+void save_to(File& file, const std::function<void(vips::VTarget)>& save) {
+  Cursor cursor{file};
+  const vips::VTarget target(VIPS_TARGET(vips_target_custom_new()));
+  g_signal_connect(target.get_target(), "write", G_CALLBACK(Cursor::write), &cursor);
+  g_signal_connect(target.get_target(), "read", G_CALLBACK(Cursor::read), &cursor);
+  g_signal_connect(target.get_target(), "seek", G_CALLBACK(Cursor::seek), &cursor);
+  guarded(cursor.error, [&] { return save(target), 0; });
+  if (cursor.error) std::rethrow_exception(cursor.error);
+}
+
+void require_free_space(const std::filesystem::path& folder, uint64_t bytes, const std::string& purpose) {
+  const uint64_t available = std::filesystem::space(folder).available;
+  if (bytes <= available) return;
+  Failure failure(purpose + " needs " + readable_size(bytes) + " of disk space, and " + readable_size(available) +
+                  " is free");
+  failure.missing_bytes = bytes - available;
+  throw failure;
+}
+
+}  // namespace pixelpane

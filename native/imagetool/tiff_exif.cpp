@@ -1,0 +1,106 @@
+#include "tiff_exif.h"
+
+#include <algorithm>
+
+#include "tiff_directory.h"
+
+namespace pixelpane {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view kExifPrefix = "Exif\0\0"sv;
+// Description, make, model, software, date, artist and copyright. The page's other tags describe its own pixels.
+constexpr uint16_t kPageTags[] = {270, 271, 272, 305, 306, 315, 33432};
+// The EXIF and GPS directories.
+constexpr uint16_t kDirectoryTags[] = {34665, 34853};
+// The maker's note and the interoperability link hold offsets that would be wrong elsewhere, and the two pixel
+// dimensions may be those from before a turn.
+constexpr uint16_t kDroppedTags[] = {37500, 40965, 40962, 40963};
+
+tiff::Reader reader_of(const File& file) {
+  return tiff::Reader([&file](uint64_t offset, size_t size) {
+    std::string bytes(size, 0);
+    bytes.resize(file.read(offset, bytes.data(), size));
+    return bytes;
+  });
+}
+
+// Gives the sub-directories to `writer`, and returns the entries that belong in the page's own directory.
+tiff::Directory copy_exif(const tiff::Reader& reader, int page, tiff::Writer& writer) {
+  tiff::Directory source = reader.page(page), result;
+  for (uint16_t tag : kPageTags) {
+    if (source.contains(tag) && reader.load(source.at(tag))) result.emplace(tag, source.at(tag));
+  }
+  for (uint16_t tag : kDirectoryTags) {
+    if (!source.contains(tag) || !reader.load(source.at(tag))) continue;
+    tiff::Directory kept;
+    for (auto& [key, entry] : reader.directory(source.at(tag).number())) {
+      if (std::ranges::count(kDroppedTags, key) == 0 && reader.load(entry)) kept.emplace(key, entry);
+    }
+    if (!kept.empty()) result.emplace(tag, writer.add(kept));
+  }
+  return result;
+}
+
+// libvips saves only the tags that it has parsed, and it parses only what it loads: so load the block in a tiny JPEG.
+VImage parse_exif(const std::string& block) {
+  VipsBlob* blob = VImage::black(1, 1).jpegsave_buffer(VImage::option()->set("keep", VIPS_FOREIGN_KEEP_NONE));
+  size_t size;
+  const auto* data = static_cast<const char*>(vips_blob_get(blob, &size));
+  std::string jpeg(data, size);
+  vips_area_unref(VIPS_AREA(blob));
+  jpeg.insert(2, "\xff\xe1" + tiff::Dialect{.is_big_endian = true}.encode(block.size() + 2, 2) + block);
+  return VImage::jpegload_source(vips::VSource::new_from_memory(jpeg.data(), jpeg.size())).copy_memory();
+}
+
+}  // namespace
+
+VImage with_exif_of_tiff(const VImage& image, const File& file, int page) {
+  constexpr size_t kHeaderSize = 8, kMaxBlockSize = 65533;
+  try {
+    tiff::Writer writer({}, kHeaderSize);
+    const tiff::Directory exif = copy_exif(reader_of(file), page, writer);
+    if (exif.empty()) return image;
+    const tiff::Entry link = writer.add(exif);
+    const std::string block = std::string(kExifPrefix) + std::string("II*\0"sv) + link.value + writer.bytes();
+    if (block.size() > kMaxBlockSize) return image;
+    VImage result = image.copy();
+    copy_metadata(parse_exif(block), result, "exif-");
+    // libexif makes these up when they are missing. The picture's own resolution is elsewhere.
+    for (const char* name : {"exif-ifd0-XResolution", "exif-ifd0-YResolution", "exif-ifd0-ResolutionUnit"}) {
+      result.remove(name);
+    }
+    return result;
+  } catch (const tiff::Malformed&) {
+    return image;
+  }
+}
+
+void add_exif_to_tiff(File& file, const VImage& image) {
+  if (!has_field(image, VIPS_META_EXIF_NAME)) return;
+  size_t size;
+  const auto* data = static_cast<const char*>(image.get_blob(VIPS_META_EXIF_NAME, &size));
+  std::string_view block(data, size);
+  if (block.starts_with(kExifPrefix)) block.remove_prefix(kExifPrefix.size());
+
+  const tiff::Reader output = reader_of(file);
+  const tiff::Dialect dialect = output.dialect();
+  const uint64_t end = file.size();
+  tiff::Writer writer(dialect, end);
+  tiff::Directory page = output.page(0);
+  try {
+    const tiff::Reader exif([block](uint64_t offset, size_t count) {
+      return std::string(block.substr(std::min<uint64_t>(offset, block.size()), count));
+    });
+    page.merge(copy_exif(exif, 0, writer));
+  } catch (const tiff::Malformed&) {
+    return;
+  }
+  // The longer directory goes at the end of the file, and the header points to it instead.
+  const uint64_t offset = writer.add(page).number();
+  file.write(end, writer.bytes().data(), writer.bytes().size());
+  file.write(dialect.first_link(), dialect.encode(offset, dialect.offset_size()).data(), dialect.offset_size());
+}
+
+}  // namespace pixelpane

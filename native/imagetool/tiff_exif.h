@@ -1,0 +1,16 @@
+// Other formats hold EXIF as one block, but a TIFF spreads it over its own directories, which libvips neither reads
+// nor writes. The block is itself a small TIFF, so this copies tags from one to the other.
+#pragma once
+
+#include "picture.h"
+#include "pyramid/file.h"
+
+namespace pixelpane {
+
+// `image` with the EXIF of that page of `file`. Damaged EXIF is left out.
+VImage with_exif_of_tiff(const VImage& image, const File& file, int page);
+
+// Adds the EXIF of `image`, if it has any, to the first page of a finished TIFF.
+void add_exif_to_tiff(File& file, const VImage& image);
+
+}  // namespace pixelpane

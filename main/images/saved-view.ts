@@ -1,0 +1,119 @@
+import { existsSync } from 'node:fs';
+import { readFile, realpath, stat } from 'node:fs/promises';
+import path from 'node:path';
+import type { View } from 'pixelpane/main';
+import * as v from 'valibot';
+import { writeFileAtomically } from './atomic-file.ts';
+import { blame, FileError } from './errors.ts';
+import { decodeText } from './text.ts';
+
+export const SAVED_VIEW_EXTENSION = 'pixelpane';
+const VERSION = 1;
+const MAX_BYTES = 2 ** 20;
+
+/** `picture` is an absolute path here, and `page` counts from 0. */
+export type SavedView =
+  { scene: 'tiles' | 'mandelbrot'; view: View } | { scene: 'image'; view: View; picture: string; page?: number };
+
+/** The file is sound, but its picture is not where it says. `saved` can be used once the user has found it. */
+export class MovedPictureError extends FileError {
+  override name = 'MovedPictureError';
+  readonly saved: Extract<SavedView, { scene: 'image' }>;
+
+  constructor(file: string, saved: MovedPictureError['saved']) {
+    super(file, `its picture is no longer at ${saved.picture}`);
+    this.saved = saved;
+  }
+}
+
+const finite = v.pipe(v.number('must be a number'), v.finite('must be a finite number'));
+const counting = v.pipe(finite, v.integer('must be a whole number'), v.minValue(1, 'must be 1 or more'));
+const Versioned = v.object({ version: counting }, 'is missing');
+// The scene is one of three words, and other keys are dropped, so nothing in a file can name a library to load.
+const Contents = v.object(
+  {
+    scene: v.picklist(['tiles', 'mandelbrot', 'image'], 'must be "tiles", "mandelbrot" or "image"'),
+    picture: v.optional(v.pipe(v.string('must be a path'), v.regex(/^[^\0]+$/, 'must be a path'))),
+    page: v.optional(counting, 1),
+    view: v.object(
+      { x: finite, y: finite, zoom: v.pipe(finite, v.gtValue(0, 'must be above 0')), rotation: v.optional(finite, 0) },
+      'is missing',
+    ),
+  },
+  'is missing',
+);
+
+function check<Schema extends v.GenericSchema>(schema: Schema, value: unknown): v.InferOutput<Schema> {
+  const { success, output, issues } = v.safeParse(schema, value);
+  if (success) return output;
+  throw new Error(`not a valid saved view: "${v.getDotPath(issues[0]) ?? 'version'}" ${issues[0].message}`);
+}
+
+function parse(bytes: Uint8Array): v.InferOutput<typeof Contents> {
+  const text = decodeText(bytes);
+  if (text.trim() === '') throw new Error('the file is empty');
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    throw new Error(`not a valid saved view: ${(error as Error).message}`);
+  }
+  const { version } = check(Versioned, json);
+  if (version > VERSION) {
+    throw new Error(`saved by a newer Pixelpane (format version ${version}; this one reads up to ${VERSION})`);
+  }
+  return check(Contents, json);
+}
+
+/** ".." is followed from where the file really is, and not from a link to it. */
+async function realFolderOf(file: string): Promise<string> {
+  const real = await realpath(file).catch(() => undefined);
+  return real ? path.dirname(real) : realpath(path.dirname(file));
+}
+
+async function read(file: string): Promise<SavedView> {
+  const stats = await stat(file);
+  if (!stats.isFile()) throw new Error(`this is ${stats.isDirectory() ? 'a folder' : 'a device'}, not a saved view`);
+  if (stats.size > MAX_BYTES) throw new Error('too large to be a saved view');
+  const { scene, view, picture, page } = parse(await readFile(file));
+  if (scene !== 'image') return { scene, view };
+  if (!picture) throw new Error('not a valid saved view: "picture" is missing');
+
+  const folder = await realFolderOf(file);
+  const literal = path.resolve(folder, picture);
+  // Merely looking for a file on another machine makes Windows log in to it.
+  const { root } = path.parse(literal);
+  if (root.startsWith('\\\\') && root !== path.parse(folder).root) {
+    throw new Error('its picture is on a network share; open the picture itself');
+  }
+  const fromWindows = path.resolve(folder, picture.replaceAll('\\', '/'));
+  return { scene, view, picture: [literal, fromWindows].find(existsSync) ?? literal, page: page - 1 };
+}
+
+export function isSavedViewName(file: string): boolean {
+  return file.toLowerCase().endsWith(`.${SAVED_VIEW_EXTENSION}`);
+}
+
+/** Rejects with a FileError, which is a MovedPictureError if only the picture is missing. */
+export async function readSavedView(file: string): Promise<SavedView> {
+  const saved = await read(file).catch(blame(file));
+  if (saved.scene === 'image' && !existsSync(saved.picture)) throw new MovedPictureError(file, saved);
+  return saved;
+}
+
+async function referenceTo(picture: string, file: string): Promise<string> {
+  const folder = await realpath(path.dirname(picture)).catch(() => path.dirname(picture));
+  const relative = path.relative(await realFolderOf(file), path.join(folder, path.basename(picture)));
+  return relative.split(path.sep).join('/');
+}
+
+export async function writeSavedView(file: string, saved: SavedView): Promise<void> {
+  const { x, y, zoom, rotation } = saved.view;
+  const reference = saved.scene === 'image' && {
+    picture: await referenceTo(saved.picture, file).catch(blame(file)),
+    page: saved.page ? saved.page + 1 : undefined,
+  };
+  const contents = { version: VERSION, scene: saved.scene, ...reference, view: { x, y, zoom, rotation } };
+  check(Contents, contents);
+  await writeFileAtomically(file, `${JSON.stringify(contents, null, 2)}\n`);
+}

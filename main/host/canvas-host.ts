@@ -62,7 +62,10 @@ export class CanvasHost {
     if (contents.isDestroyed()) return;
     contents.ipc.off(CHANNELS.open, this.#onOpen);
     contents.ipc.removeHandler(CHANNELS.locate);
-    contents.off('did-navigate', this.#closeAll).off('render-process-gone', this.#closeAll).off('destroyed', this.dispose);
+    contents
+      .off('did-navigate', this.#closeAll)
+      .off('render-process-gone', this.#closeAll)
+      .off('destroyed', this.dispose);
   };
 
   readonly #onChildGone = (_: unknown, { type }: Details): void => {

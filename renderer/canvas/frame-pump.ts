@@ -62,9 +62,9 @@ export class FramePump {
     const [picture, previous] = [source.take(), this.#shown];
     try {
       if (!picture) {
-this.#client.lostFrame();
-return;
-}
+        this.#client.lostFrame();
+        return;
+      }
       this.#hasPresented = true;
       this.#shown = source;
       this.#client.present(picture, source, source !== previous);

@@ -18,7 +18,7 @@ function probe(): PresenterChoice {
   const device = String(gl?.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER));
   gl?.getExtension('WEBGL_lose_context')?.loseContext();
   return gl && !EMULATED.test(device)
-    ? { kind: 'webgl', reason: device }
+    ? { kind: 'webgl', reason: `there is a GPU: ${device}` }
     : { kind: 'software', reason: 'there is no GPU' };
 }
 

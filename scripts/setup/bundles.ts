@@ -10,7 +10,8 @@ const preload: BuildOptions = { ...node, format: 'cjs', outExtension: { '.js': '
 const browser: BuildOptions = { platform: 'browser', target: 'chrome130', format: 'esm' };
 
 /** Bundled CommonJS packages expect `require`. */
-const REQUIRE = "import { createRequire as newRequire } from 'node:module'; const require = newRequire(import.meta.url);";
+const REQUIRE =
+  "import { createRequire as newRequire } from 'node:module'; const require = newRequire(import.meta.url);";
 
 function bundleOptions(): BuildOptions[] {
   const bundles: BuildOptions[] = [

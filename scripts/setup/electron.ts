@@ -61,5 +61,7 @@ export async function ensureElectron(choice = process.env.PIXELPANE_ELECTRON): P
 
 /** The arguments that start the app in `directory`. Chromium refuses to run as root with its sandbox on. */
 export function electronArguments(directory: string, args: string[]): string[] {
-  return [...(isRoot ? ['--no-sandbox'] : []), directory, ...args];
+  // Unasked, Chromium logs every desktop service that it does not find, which buries the app's own messages.
+  const wantsLog = args.some((argument) => /^--(enable-logging|log-level)\b/.test(argument));
+  return [...(isRoot ? ['--no-sandbox'] : []), ...(wantsLog ? [] : ['--log-level=3']), directory, ...args];
 }

@@ -1,11 +1,13 @@
 import { buildBundles } from './bundles.ts';
 import { ensureDebianPackages, PACKAGES } from './debian.ts';
 import { type ElectronRuntime, ensureElectron } from './electron.ts';
+import { buildImageTool } from './imagetool.ts';
 import { buildNative } from './native.ts';
 
 /** Builds the library and the app into dist/. Steps whose inputs have not changed are skipped. */
 export async function buildAll(): Promise<void> {
   await buildNative();
+  await buildImageTool();
   await buildBundles();
 }
 

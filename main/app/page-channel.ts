@@ -1,0 +1,90 @@
+import path from 'node:path';
+import type { IpcMainEvent, WebContents } from 'electron';
+import * as v from 'valibot';
+import {
+  type Action,
+  APP_CHANNELS,
+  type AppEvent,
+  type AppState,
+  SCENES,
+  SCROLL_MODES,
+  THEMES,
+} from '../../common/app-protocol.ts';
+import { EXPORT_FORMATS } from '../../common/picture.ts';
+import type { AppStore } from './store.ts';
+
+const index = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+const flag = v.boolean();
+
+const action: v.GenericSchema<unknown, Action> = v.variant('type', [
+  v.object({ type: v.picklist(['hello', 'open', 'clearRecent', 'saveView']) }),
+  v.object({ type: v.literal('showScene'), scene: v.picklist([...SCENES, 'custom']) }),
+  v.object({ type: v.literal('openRecent'), index }),
+  v.object({ type: v.picklist(['stepFile', 'stepPage']), by: v.picklist([1, -1]) }),
+  v.object({ type: v.picklist(['cancel', 'dismiss']), id: index }),
+  v.object({
+    type: v.literal('notify'),
+    kind: v.picklist(['error', 'done']),
+    text: v.pipe(v.string(), v.maxLength(4096)),
+  }),
+  v.object({
+    type: v.literal('export'),
+    choice: v.object({
+      subject: v.picklist(['picture', 'view']),
+      format: v.picklist(EXPORT_FORMATS),
+      quality: v.optional(v.pipe(index, v.minValue(1), v.maxValue(100))),
+      srgb: flag,
+      strip: flag,
+    }),
+  }),
+  v.object({
+    type: v.literal('prefer'),
+    preferences: v.object({
+      theme: v.exactOptional(v.picklist(THEMES)),
+      scroll: v.exactOptional(v.picklist(SCROLL_MODES)),
+      keepView: v.exactOptional(flag),
+      showOverview: v.exactOptional(flag),
+      hasSeenHint: v.exactOptional(flag),
+    }),
+  }),
+]);
+
+export interface PageListener {
+  act(action: Action): void;
+  drop(file: string): void;
+}
+
+/** Keeps the page's copy of the state current, and passes on its valid actions. Returns the way to send it events. */
+export function connectPage(
+  contents: WebContents,
+  origin: string,
+  store: AppStore,
+  listener: PageListener,
+): (event: AppEvent) => void {
+  let isListening = false;
+  const send = (event: AppEvent): void => {
+    if (isListening && !contents.isDestroyed()) contents.send(APP_CHANNELS.event, event);
+  };
+  const isTrusted = ({ senderFrame }: IpcMainEvent): boolean =>
+    senderFrame === contents.mainFrame && senderFrame.origin === origin;
+
+  contents.on('render-process-gone', () => {
+    isListening = false;
+  });
+  contents.ipc.on(APP_CHANNELS.action, (event, input) => {
+    const { success, output } = v.safeParse(action, input);
+    if (!success || !isTrusted(event)) return;
+    isListening = true;
+    if (output.type === 'hello') send({ type: 'state', change: store.getState() });
+    else listener.act(output);
+  });
+  contents.ipc.on(APP_CHANNELS.drop, (event, file) => {
+    if (isTrusted(event) && typeof file === 'string' && path.isAbsolute(file)) listener.drop(file);
+  });
+  // Only what has changed: a picture's metadata can be large, and progress changes often.
+  store.subscribe((state, before) => {
+    const changed = Object.entries(state).filter(([key, value]) => value !== before[key as keyof AppState]);
+    send({ type: 'state', change: Object.fromEntries(changed) });
+  });
+  return send;
+}

@@ -1,0 +1,35 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { app } from 'electron';
+import { unpackedPath } from 'pixelpane/main';
+import { imageToolIn, type PictureStoreOptions } from '../images/index.ts';
+
+/** A file that is installed with the app, by its path from dist/app. */
+export const bundled = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
+function systemCacheFolder(): string {
+  if (process.platform === 'darwin') return path.join(homedir(), 'Library/Caches');
+  const { LOCALAPPDATA, XDG_CACHE_HOME } = process.env;
+  return (process.platform === 'win32' ? LOCALAPPDATA : XDG_CACHE_HOME) || path.join(homedir(), '.cache');
+}
+
+const chosenDataFolder = (): string | undefined =>
+  process.env.PIXELPANE_DATA_DIR ? path.resolve(process.env.PIXELPANE_DATA_DIR) : undefined;
+
+/** Call before the app is ready. Chromium's own files follow `userData`. */
+export function placeUserData(): void {
+  const folder = chosenDataFolder() ?? path.join(app.getPath('appData'), 'Pixelpane');
+  app.setPath('userData', folder);
+  app.setPath('sessionData', path.join(folder, 'chromium'));
+  app.setPath('crashDumps', path.join(folder, 'crashes'));
+}
+
+export const settingsFile = (): string => path.join(app.getPath('userData'), 'settings.json');
+
+export function pictureOptions(): PictureStoreOptions {
+  return {
+    toolPath: unpackedPath(imageToolIn(bundled('../imagetool'))),
+    cacheDir: path.join(chosenDataFolder() ?? path.join(systemCacheFolder(), 'pixelpane'), 'pyramids'),
+  };
+}

@@ -1,0 +1,34 @@
+import { setTimeout } from 'node:timers/promises';
+import { app, Menu } from 'electron';
+import { servePages } from 'pixelpane/main';
+import type { Options } from './command-line.ts';
+import { lockDown } from './lockdown.ts';
+import { bundled, settingsFile } from './paths.ts';
+import { Settings } from './settings.ts';
+import { Viewer } from './viewer.ts';
+
+/** Quitting waits this long at most for exports to be cancelled and settings to be saved. */
+const SHUTDOWN_PATIENCE_MS = 3000;
+
+/** The life of the app with a window. Call before Electron is ready. */
+export function runApp(options: Options): void {
+  const origin = servePages(bundled('page'));
+  let viewer: Viewer | undefined;
+  lockDown();
+  Menu.setApplicationMenu(null); // Saves building Electron's default one.
+
+  // How macOS passes files, possibly before the app is ready.
+  app.on('open-file', (event, file) => {
+    event.preventDefault();
+    if (viewer) viewer.open(file);
+    else options.files.unshift(file);
+  });
+  app.once('ready', () => {
+    viewer = new Viewer(options, new Settings(options.bare ? undefined : settingsFile()), origin);
+  });
+  app.on('window-all-closed', () => app.quit());
+  app.once('will-quit', (event) => {
+    event.preventDefault();
+    void Promise.race([viewer?.shutDown(), setTimeout(SHUTDOWN_PATIENCE_MS)]).finally(() => app.exit(0));
+  });
+}

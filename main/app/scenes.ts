@@ -1,0 +1,83 @@
+import { builtInScene, type CanvasHost, type Framing, type RendererSource, type View } from 'pixelpane/main';
+import { MAIN_CANVAS, type Scene } from '../../common/app-protocol.ts';
+import type { OpenPicture } from '../images/index.ts';
+import type { AppStore } from './store.ts';
+
+const RETIREMENT_MS = 10_000;
+
+const overviewOf = (name: string): string => `${name} overview`;
+
+/**
+ * Which renderer the page shows. Every definition gets a new name: that makes the page's canvas start it, with its own
+ * first view, while a scene that is only revisited keeps the view that it had.
+ */
+export class Scenes {
+  picture?: OpenPicture;
+
+  readonly #store: AppStore;
+  readonly #host: CanvasHost;
+  readonly #defined = new Map<Scene, { name: string; source: RendererSource }>();
+  #count = 0;
+
+  constructor(store: AppStore, host: CanvasHost, customLibrary: string | undefined) {
+    this.#store = store;
+    this.#host = host;
+    this.#define('tiles', builtInScene('tiles'));
+    this.#define('mandelbrot', builtInScene('mandelbrot'));
+    if (customLibrary) this.#define('custom', { library: customLibrary });
+  }
+
+  /** What the large canvas shows, and how. */
+  get current(): ({ source: RendererSource } & Framing) | undefined {
+    const defined = this.#defined.get(this.#store.getState().scene);
+    const canvas = this.#host.canvases.findLast(
+      ({ viewKey, renderer }) => viewKey === MAIN_CANVAS && renderer === defined?.name,
+    );
+    return defined && canvas?.framing && { source: defined.source, ...canvas.framing };
+  }
+
+  show(scene: Scene, view?: Partial<View>): void {
+    const source = this.#defined.get(scene)?.source;
+    if (!source && scene !== 'image') return;
+    if (source && view) this.#define(scene, source, view);
+    this.#store.setState({ scene, renderer: this.#defined.get(scene)?.name });
+  }
+
+  /** Takes the picture over, and closes the one before it. */
+  showPicture(picture: OpenPicture, view?: Partial<View>): void {
+    const previous = this.picture;
+    this.picture = picture;
+    const name = this.#define('image', picture.source, view);
+    this.#host.define(overviewOf(name), picture.source);
+    this.#store.setState({ scene: 'image', renderer: name, overviewRenderer: overviewOf(name), picture: picture.info });
+    previous?.close();
+  }
+
+  /** Does nothing if another picture has taken its place. */
+  closePicture(picture: OpenPicture): void {
+    if (picture !== this.picture) return;
+    this.#retire(this.#defined.get('image')?.name ?? '');
+    this.#defined.delete('image');
+    this.picture = undefined;
+    this.#store.setState({ picture: undefined, overviewRenderer: undefined });
+    this.show(this.#store.getState().scene);
+    picture.close();
+  }
+
+  #define(scene: Scene, source: RendererSource, view?: Partial<View>): string {
+    const old = this.#defined.get(scene)?.name;
+    const name = `${scene} ${++this.#count}`;
+    this.#host.define(name, { ...source, view });
+    this.#defined.set(scene, { name, source });
+    if (old) this.#retire(old);
+    return name;
+  }
+
+  /** Not at once: the page may have been told the name and be about to ask for it. */
+  #retire(name: string): void {
+    setTimeout(() => {
+      this.#host.undefine(name);
+      this.#host.undefine(overviewOf(name));
+    }, RETIREMENT_MS).unref();
+  }
+}

@@ -1,0 +1,26 @@
+import { createStore, type StoreApi } from 'zustand/vanilla';
+import type { AppState, Launch, Notice, Scene } from '../../common/app-protocol.ts';
+import { messageOf } from '../../common/errors.ts';
+import { isAbort } from '../images/index.ts';
+import type { SettingsData } from './settings.ts';
+
+/** The main process owns the app's state, so that it survives the page. */
+export type AppStore = StoreApi<AppState>;
+
+const MAX_NOTICES = 3;
+
+export function createAppStore(launch: Launch, scene: Scene, { recent, preferences }: SettingsData): AppStore {
+  return createStore<AppState>(() => ({ launch, scene, tasks: [], notices: [], recent, preferences }));
+}
+
+export function notify(store: AppStore, kind: Notice['kind'], text: string): void {
+  if (kind === 'error') console.error(`pixelpane: ${text}`);
+  store.setState(({ notices }) => {
+    const id = Math.max(Date.now(), (notices.at(-1)?.id ?? 0) + 1);
+    return { notices: [...notices.filter((notice) => notice.text !== text), { id, kind, text }].slice(-MAX_NOTICES) };
+  });
+}
+
+export function reportFailure(store: AppStore, error: unknown): void {
+  if (!isAbort(error)) notify(store, 'error', messageOf(error));
+}

@@ -1,0 +1,129 @@
+import path from 'node:path';
+import { type BrowserWindow, Menu, nativeTheme } from 'electron';
+import { CanvasHost } from 'pixelpane/main';
+import type { Action, AppEvent, AppState } from '../../common/app-protocol.ts';
+import { PictureStore } from '../images/index.ts';
+import type { Options } from './command-line.ts';
+import { buildMenu, MENU_STATE } from './menu.ts';
+import { Opener, type OpenHow } from './opener.ts';
+import { connectPage } from './page-channel.ts';
+import { pictureOptions } from './paths.ts';
+import { Saver } from './saver.ts';
+import { Scenes } from './scenes.ts';
+import type { Settings } from './settings.ts';
+import { type AppStore, createAppStore, notify, reportFailure } from './store.ts';
+import { Tasks } from './tasks.ts';
+import { createWindow } from './window.ts';
+
+/** The app's one window, and what its actions do. */
+export class Viewer {
+  readonly #window: BrowserWindow;
+  readonly #settings: Settings;
+  readonly #store: AppStore;
+  readonly #tasks: Tasks;
+  readonly #scenes: Scenes;
+  readonly #pictures: PictureStore;
+  readonly #opener: Opener;
+  readonly #saver: Saver;
+  readonly #send: (event: AppEvent) => void;
+
+  constructor(options: Options, settings: Settings, origin: string) {
+    const { bare = false, transport, presenter, renderer, files, view, page } = options;
+    const [file] = files;
+    const scene = renderer ? 'custom' : (options.scene ?? (file ? 'image' : 'tiles'));
+    const launch = { bare, transport, presenter, customName: renderer && path.parse(renderer).name };
+    const { cacheLimitGB } = settings.data;
+    const storage = { ...pictureOptions(), cacheLimitBytes: cacheLimitGB && cacheLimitGB * 2 ** 30 };
+
+    this.#settings = settings;
+    this.#store = createAppStore(launch, scene, settings.data);
+    nativeTheme.themeSource = settings.data.preferences.theme;
+    this.#showMenu(); // Before the window, whose content size depends on whether it has a menu bar.
+    this.#window = createWindow(options, settings);
+    this.#tasks = new Tasks(this.#store);
+    this.#scenes = new Scenes(this.#store, new CanvasHost(this.#window.webContents), renderer);
+    this.#pictures = new PictureStore(storage);
+    const parts = { window: this.#window, store: this.#store, tasks: this.#tasks, scenes: this.#scenes };
+    this.#opener = new Opener({ ...parts, pictures: this.#pictures });
+    this.#saver = new Saver({ ...parts, toolPath: storage.toolPath });
+    this.#send = connectPage(this.#window.webContents, origin, this.#store, {
+      act: (action) => this.#act(action),
+      drop: (dropped) => this.open(dropped),
+    });
+    this.#store.subscribe((state, before) => this.#follow(state, before));
+
+    this.#scenes.show(scene, view);
+    if (file) this.open(file, { view, page: page && page - 1 });
+    // A reload or a close during the first load rejects it, and neither is a failure.
+    this.#window.loadURL(`${origin}/index.html`).catch(() => {});
+  }
+
+  open(file: string, how?: OpenHow): void {
+    this.#opener.open(file, how).catch((error) => reportFailure(this.#store, error));
+  }
+
+  /** Resolves when no unfinished file is left. */
+  async shutDown(): Promise<void> {
+    await this.#tasks.cancelAll();
+    this.#scenes.picture?.close();
+    await Promise.all([this.#pictures.settled(), this.#settings.saved]);
+  }
+
+  #act(action: Action): void {
+    this.#perform(action).catch((error) => reportFailure(this.#store, error));
+  }
+
+  async #perform(action: Action): Promise<void> {
+    const store = this.#store;
+    const { recent, notices, preferences } = store.getState();
+    switch (action.type) {
+      case 'showScene':
+        return this.#scenes.show(action.scene);
+      case 'open':
+        return this.#opener.choose();
+      case 'openRecent': {
+        const file = recent[action.index];
+        return file ? this.#opener.open(file) : undefined;
+      }
+      case 'clearRecent':
+        return store.setState({ recent: [] });
+      case 'stepFile':
+        return this.#opener.stepFile(action.by);
+      case 'stepPage':
+        return this.#opener.stepPage(action.by);
+      case 'export':
+        return this.#saver.export(action.choice);
+      case 'saveView':
+        return this.#saver.saveView();
+      case 'cancel':
+        return this.#tasks.cancel(action.id);
+      case 'notify':
+        return notify(store, action.kind, action.text);
+      case 'dismiss':
+        return store.setState({ notices: notices.filter(({ id }) => id !== action.id) });
+      case 'prefer':
+        return store.setState({ preferences: { ...preferences, ...action.preferences } });
+    }
+  }
+
+  /** Brings what lies outside the page into line with the state. */
+  #follow(state: AppState, before: AppState): void {
+    const changed = (...keys: (keyof AppState)[]): boolean => keys.some((key) => state[key] !== before[key]);
+    const { recent, preferences, scene, picture } = state;
+    if (changed('recent', 'preferences')) this.#settings.update({ recent, preferences: { ...preferences } });
+    if (this.#window.isDestroyed()) return;
+    if (preferences.theme !== before.preferences.theme) nativeTheme.themeSource = preferences.theme;
+    if (changed('scene', 'picture')) {
+      this.#window.setTitle(scene === 'image' && picture ? `${picture.name} – Pixelpane` : 'Pixelpane');
+    }
+    if (changed(...MENU_STATE) && !state.launch.bare) this.#showMenu();
+  }
+
+  #showMenu(): void {
+    const state = this.#store.getState();
+    const menu = state.launch.bare
+      ? Menu.buildFromTemplate([{ role: process.platform === 'darwin' ? 'appMenu' : 'fileMenu' }])
+      : buildMenu(state, { act: (action) => this.#act(action), ask: (request) => this.#send(request) });
+    Menu.setApplicationMenu(menu);
+  }
+}

@@ -1,0 +1,37 @@
+import type { ReactElement } from 'react';
+import type { PictureInfo } from '../../common/picture.ts';
+import { Facts, SidePanel } from './controls.tsx';
+import { FORMAT_NAMES, formatBytes, formatSize } from './format.ts';
+import { MetadataTree } from './metadata-tree.tsx';
+import { useShownPicture } from './store.ts';
+
+function factsOf(picture: PictureInfo): [string, string][] {
+  const { width, height, dpi, hasPalette, hasAlpha } = picture;
+  const megapixels = (width * height) / 1e6;
+  const dots = dpi && [...new Set([dpi.x, dpi.y].map((value) => Number(value.toFixed(1))))].join(' × ');
+  const traits = [`${picture.bitsPerSample}-bit ${picture.colourModel}`, hasPalette && 'palette', hasAlpha && 'alpha'];
+  return [
+    ['Name', picture.name],
+    ['Size', formatSize(picture) + (megapixels >= 1 ? `, ${Number(megapixels.toPrecision(3))} MP` : '')],
+    ['Format', `${FORMAT_NAMES[picture.format]}, ${formatBytes(picture.fileBytes)}`],
+    ['Depth', traits.filter(Boolean).join(', ')],
+    ['DPI', dots ?? 'Not stated'],
+    ['Profile', picture.profile ?? 'None'],
+  ];
+}
+
+export function InfoPanel(): ReactElement {
+  const picture = useShownPicture();
+  return (
+    <SidePanel title="Picture information">
+      {picture ? (
+        <>
+          <Facts rows={factsOf(picture)} />
+          <MetadataTree nodes={picture.metadata} />
+        </>
+      ) : (
+        <p className="quiet">Open a picture to see its size, colour and metadata here.</p>
+      )}
+    </SidePanel>
+  );
+}

@@ -1,0 +1,53 @@
+import { ChevronLeft, ChevronRight } from 'lucide-react';
+import type { ReactElement } from 'react';
+import { act } from './bridge.ts';
+import { IconButton } from './controls.tsx';
+import { formatSize } from './format.ts';
+import { Readout } from './readout.tsx';
+import { useShownPicture, useUi } from './store.ts';
+
+const TRANSPORT_NAMES = { shared: 'Shared memory', copy: 'Native copy', port: 'Message port' } as const;
+
+function Stepper({ type, noun }: { type: 'stepFile' | 'stepPage'; noun: string }): ReactElement {
+  return (
+    <span className="stepper">
+      <IconButton icon={ChevronLeft} label={`Previous ${noun}`} onClick={() => act({ type, by: -1 })} />
+      <IconButton icon={ChevronRight} label={`Next ${noun}`} onClick={() => act({ type, by: 1 })} />
+    </span>
+  );
+}
+
+export function StatusBar(): ReactElement {
+  const picture = useShownPicture();
+  const transport = useUi((state) => (state.canvas ? state.status.transport : undefined));
+  return (
+    <footer className="status">
+      {picture && (
+        <>
+          <Stepper type="stepFile" noun="picture" />
+          <bdi className="name" title={picture.path}>
+            {picture.name}
+          </bdi>
+          <span>{formatSize(picture)}</span>
+          {picture.pageCount > 1 && (
+            <>
+              <span>
+                Page {picture.page + 1} of {picture.pageCount}
+              </span>
+              <Stepper type="stepPage" noun="page" />
+            </>
+          )}
+        </>
+      )}
+      <Readout />
+      {transport && (
+        <span
+          className={`transport ${transport.kind}`}
+          title={`Transport “${transport.kind}”, because ${transport.reason}`}
+        >
+          {TRANSPORT_NAMES[transport.kind]}
+        </span>
+      )}
+    </footer>
+  );
+}

@@ -23,14 +23,14 @@ export interface SurfaceLayout extends Size {
 
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
-export function layoutFor({ width, height }: Size, bufferCount: BufferCount): SurfaceLayout {
-  return { width: roundUp(width, SIZE_STEP), height: roundUp(height, SIZE_STEP), bufferCount };
+export function steppedSize({ width, height }: Size): Size {
+  return { width: roundUp(width, SIZE_STEP), height: roundUp(height, SIZE_STEP) };
 }
 
 /** One spare step is tolerated, so that a window edge that wavers around a step does not allocate each time. */
-export function suits(layout: SurfaceLayout, wanted: SurfaceLayout): boolean {
-  const spare = [layout.width - wanted.width, layout.height - wanted.height];
-  return layout.bufferCount === wanted.bufferCount && spare.every((pixels) => pixels >= 0 && pixels <= SIZE_STEP);
+export function suitsSize(capacity: Size, size: Size): boolean {
+  const { width, height } = steppedSize(size);
+  return [capacity.width - width, capacity.height - height].every((spare) => spare >= 0 && spare <= SIZE_STEP);
 }
 
 export function segmentBytes({ width, height, bufferCount }: SurfaceLayout): number {

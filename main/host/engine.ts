@@ -1,7 +1,7 @@
 import { applyCommand, type CanvasMetrics, type ViewCommand } from '../../common/commands.ts';
 import type { PixelFormat } from '../../common/pixel-format.ts';
 import { homeView, type RendererInfo } from '../../common/renderer-info.ts';
-import { type BufferCount, checkCanvasSize, layoutFor, suits } from '../../common/surface-layout.ts';
+import { type BufferCount, checkCanvasSize, steppedSize, suitsSize } from '../../common/surface-layout.ts';
 import { resize, toTransform, type View } from '../../common/view.ts';
 import type { RenderThread } from './render-thread.ts';
 import { Surface } from './surface.ts';
@@ -56,10 +56,11 @@ export class Engine {
   /** Makes sure that the surface suits the size and these settings. Returns true if it is a new one. */
   provideSurface(bufferCount: BufferCount, pixelFormat: PixelFormat): boolean {
     if (!this.framing) return false;
-    const wanted = layoutFor(this.framing.metrics, bufferCount);
-    if (this.surface?.pixelFormat === pixelFormat && suits(this.surface.layout, wanted)) return false;
+    const { metrics } = this.framing;
+    const { layout, pixelFormat: format } = this.surface ?? {};
+    if (layout?.bufferCount === bufferCount && format === pixelFormat && suitsSize(layout, metrics)) return false;
     this.dropSurface();
-    this.surface = new Surface(wanted, pixelFormat);
+    this.surface = new Surface({ ...steppedSize(metrics), bufferCount }, pixelFormat);
     return true;
   }
 

@@ -38,6 +38,9 @@ std::unique_ptr<Mapping> map_over(const std::string& locator, size_t size, uint8
 // Gives the pages of an aligned range of private memory back to the system. Its contents become undefined.
 void discard_pages(uint8_t* address, size_t size) noexcept;
 
+// For debuggers and profilers. At most 15 characters.
+void name_this_thread(const char* name) noexcept;
+
 // Loads a shared library for good, and returns the symbol's address or null. Libraries are never unloaded, because
 // their threads, thread-local destructors and exit handlers may outlive any one use.
 void* load_symbol(const std::string& utf8_path, const char* symbol);

@@ -31,6 +31,7 @@ class RenderLoop::Worker {
   explicit Worker(Listener listener) : listener_(std::move(listener)) {}
 
   void run(const Loader& load, const std::string& argument) {
+    platform::name_this_thread("pixelpane-draw");
     std::unique_lock lock(mutex_);
     std::optional<RendererInstance> renderer;
     const auto create = [&] {

@@ -7,6 +7,8 @@ export interface PresenterOptions {
   /** The presenter keeps its canvas in this element. */
   parent: HTMLElement;
   opaque: boolean;
+  /** Asks for a call of `draw` with everything dirty. */
+  requestRedraw(): void;
   /** The browser has dropped the context, and what was drawn with it. */
   onLost(): void;
   /** The browser could make such a context again. */
@@ -24,10 +26,12 @@ export interface Presenter {
   dispose(): void;
 }
 
-/** Sizes an element in device pixels. `--pixelpane-scale` comes from the view, so that all its parts change at once. */
+/** Device pixels as a CSS length. The screen sets `--pixelpane-scale`, so that all its parts change at once. */
+export const deviceLength = (pixels: number): string => `calc(${pixels}px / var(--pixelpane-scale))`;
+
 export function setDeviceSize(element: HTMLElement, { width, height }: Size): void {
-  element.style.width = `calc(${width}px / var(--pixelpane-scale))`;
-  element.style.height = `calc(${height}px / var(--pixelpane-scale))`;
+  element.style.width = deviceLength(width);
+  element.style.height = deviceLength(height);
 }
 
 export function createCanvas(): HTMLCanvasElement {

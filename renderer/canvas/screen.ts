@@ -76,6 +76,7 @@ export class Screen {
     return new classes[this.choice.kind]({
       parent: this.element,
       opaque: this.#opaque,
+      requestRedraw: this.#onBlank,
       onLost: () => {
         [this.#lost, this.#presenter] = [this.#presenter, undefined];
         this.#webGlFault = 'its context was lost';

@@ -1,11 +1,13 @@
 // A memfd has no name, so nothing outlives a killed process, and the size of /dev/shm does not limit it. Another
 // process reaches it through /proc. The locator is "INODE /proc/PID/fd/N".
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
 #include <stdexcept>
 
+#include "core/platform.h"
 #include "core/platform/posix.h"
 
 namespace pixelpane::platform {
@@ -40,5 +42,7 @@ Descriptor open_shared_file(const std::string& locator, int access) {
 }
 
 void forget_shared_file(const std::string&) noexcept {}
+
+void name_this_thread(const char* name) noexcept { pthread_setname_np(pthread_self(), name); }
 
 }  // namespace pixelpane::platform

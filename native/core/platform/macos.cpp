@@ -1,11 +1,13 @@
 // macOS has only named POSIX segments, and a name outlives its process. So the name exists just until the page has
 // mapped the segment, which takes about a millisecond. The locator is the name.
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/mman.h>
 
 #include <cstdio>
 #include <random>
 
+#include "core/platform.h"
 #include "core/platform/posix.h"
 
 namespace pixelpane::platform {
@@ -29,5 +31,7 @@ Descriptor open_shared_file(const std::string& locator, int access) {
 }
 
 void forget_shared_file(const std::string& locator) noexcept { shm_unlink(locator.c_str()); }
+
+void name_this_thread(const char* name) noexcept { pthread_setname_np(name); }
 
 }  // namespace pixelpane::platform

@@ -81,6 +81,13 @@ std::unique_ptr<Mapping> map_over(const std::string&, size_t, uint8_t*) {
 
 void discard_pages(uint8_t* address, size_t size) noexcept { VirtualAlloc(address, size, MEM_RESET, PAGE_READWRITE); }
 
+void name_this_thread(const char* name) noexcept {
+  // Looked up, because not every toolchain's headers declare it.
+  using Describe = HRESULT(WINAPI*)(HANDLE, PCWSTR);
+  const auto symbol = reinterpret_cast<void*>(GetProcAddress(GetModuleHandleW(L"kernel32"), "SetThreadDescription"));
+  if (symbol) reinterpret_cast<Describe>(symbol)(GetCurrentThread(), std::filesystem::path(name).c_str());
+}
+
 void* load_symbol(const std::string& utf8_path, const char* symbol) {
   std::filesystem::path path(std::u8string(utf8_path.begin(), utf8_path.end()));
   // The flags let a renderer keep the libraries that it depends on in its own folder.

@@ -1,0 +1,44 @@
+import { builtInScene } from 'pixelpane/main';
+import { launch } from './electron.ts';
+import { LIBRARY_APP } from './fixtures.ts';
+import { probe } from './renderers.ts';
+
+export const SIZE = { width: 600, height: 400 };
+
+const PROBES = ['stamp', 'animate', 'paint', 'ticker', 'ramp translucent', 'fail-create', 'hang-create', 'slow 300'];
+
+/** The built-in scenes by their names, and the probe by its modes. */
+export const RENDERERS = {
+  tiles: builtInScene('tiles'),
+  mandelbrot: builtInScene('mandelbrot'),
+  ...Object.fromEntries(PROBES.map((mode) => [mode, probe(mode)])),
+};
+
+export const pageIsReady = (page) => page.waitForFunction(() => 'mount' in window, null, { polling: 20 });
+
+export async function launchLibraryApp({ args = [], size = SIZE, renderers = {}, preferences = {} } = {}) {
+  const window = { bounds: { x: 0, y: 0, ...size }, renderers: { ...RENDERERS, ...renderers }, preferences };
+  const app = await launch(args, { directory: LIBRARY_APP, env: { PIXELPANE_TEST_WINDOW: JSON.stringify(window) } });
+  await pageIsReady(app.page);
+  const until = (condition, argument?) => app.page.waitForFunction(condition, argument, { polling: 20 });
+  return Object.assign(app, {
+    until,
+    /** Mounts fresh canvases, and waits for their first frames. */
+    async show(...allProps) {
+      await app.page.evaluate((all) => {
+        mount();
+        mount(...all);
+      }, allProps);
+      await until((count) => canvases.slice(0, count).every((each) => each?.frame), allProps.length);
+    },
+    /** A fresh page in a window of the first size. */
+    async reset() {
+      await app.resize(size.width, size.height);
+      await app.page.reload();
+      await pageIsReady(app.page);
+    },
+    status: () => app.page.evaluate(() => canvas.status),
+    view: () => app.page.evaluate(() => canvas.frame.view),
+    errors: () => app.page.evaluate(() => errors),
+  });
+}

@@ -1,0 +1,66 @@
+// What Linux says about running processes.
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+
+function read(pid, file) {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  } catch {
+    return ''; // It has ended.
+  }
+}
+
+const statFields = (pid) => read(pid, 'stat').split(') ').at(-1).split(' ');
+const kilobytes = (text, key) => Number(new RegExp(`^${key}:\\s+(\\d+)`, 'm').exec(text)?.[1] ?? 0);
+
+export const isRunning = (pid) => !['', 'Z'].includes(statFields(pid)[0]);
+
+export const commandOf = (pid) => read(pid, 'cmdline').replaceAll('\0', ' ');
+
+export const allProcesses = () => readdirSync('/proc').map(Number).filter(Boolean);
+
+/** The process and all its descendants. */
+export function familyOf(pid) {
+  const parents = allProcesses().map((other) => [other, Number(statFields(other)[1])]);
+  const descend = (of) => [of, ...parents.filter(([, parent]) => parent === of).flatMap(([child]) => descend(child))];
+  return descend(pid);
+}
+
+export function cpuMilliseconds(pid) {
+  const fields = statFields(pid);
+  return (Number(fields[11] ?? 0) + Number(fields[12] ?? 0)) * 10;
+}
+
+/** Anonymous and shared memory, with shared pages split among their users. File cache is not counted. */
+export function memoryMegabytes(pid) {
+  const text = read(pid, 'smaps_rollup');
+  return (kilobytes(text, 'Pss_Anon') + kilobytes(text, 'Pss_Shmem')) / 1024;
+}
+
+export const addressSpaceMegabytes = (pid) => kilobytes(read(pid, 'status'), 'VmSize') / 1024;
+
+export const threadNames = (pid) =>
+  readdirSync(`/proc/${pid}/task`).map((task) => read(pid, `task/${task}/comm`).trim());
+
+export function descriptors(pid) {
+  return readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
+    try {
+      return readlinkSync(`/proc/${pid}/fd/${fd}`);
+    } catch {
+      return [];
+    }
+  });
+}
+
+const isSegment = (text) => text.includes('/memfd:pixelpane');
+
+/** The lines of /proc/PID/maps that show one of our segments. */
+export const segmentMappings = (pid) => read(pid, 'maps').split('\n').filter(isSegment);
+
+/** Everything that a canvas holds in a process. */
+export function holdings(pid) {
+  return {
+    threads: threadNames(pid).filter((name) => name === 'pixelpane-draw').length,
+    mappings: segmentMappings(pid).length,
+    descriptors: descriptors(pid).filter(isSegment).length,
+  };
+}

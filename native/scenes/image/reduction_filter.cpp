@@ -2,20 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace pixelpane::image {
 namespace {
 
 constexpr int kTapsBefore = kTaps / 2 - 1;
 
-// A narrower filter leaves too little weight on a pixel's neighbours for them to balance it.
-constexpr double kMaxScale = 0.8;
+// A narrower filter would let through the finest lines, and balancing it as below would then shift its samples.
+constexpr double kMaxScale = 0.72;
 
-double catmull_rom(double x) {
-  x = std::abs(x);
-  if (x < 1) return (1.5 * x - 2.5) * x * x + 1;
-  return x < 2 ? ((-0.5 * x + 2.5) * x - 4) * x + 2 : 0;
-}
+double sinc(double x) { return x == 0 ? 1 : std::sin(std::numbers::pi * x) / (std::numbers::pi * x); }
+
+// A window that always spans the taps: Lanczos 2 at a scale of one half, and close to Lanczos 3 at kMaxScale.
+double lanczos(double distance, double scale) { return sinc(distance * scale) * sinc(distance / (kTaps / 2)); }
 
 }  // namespace
 
@@ -25,7 +25,7 @@ ReductionFilter::ReductionFilter(double scale) {
   constexpr int kHalf = 1 << (kWeightBits - 1);
   for (int phase = 0; phase < kPhases; ++phase) {
     const auto ideal = [&](int tap) {
-      return catmull_rom((tap - kTapsBefore - double(phase) / kPhases) * std::min(scale, kMaxScale));
+      return lanczos(tap - kTapsBefore - double(phase) / kPhases, std::min(scale, kMaxScale));
     };
     for (int parity = 0; parity < 2; ++parity) {
       double total = 0, so_far = 0;

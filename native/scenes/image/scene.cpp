@@ -61,7 +61,7 @@ class ImageScene {
         tiles_(host, source_.path, layout_),
         scratch_(std::clamp(std::thread::hardware_concurrency(), 1u, kMaxThreads)),
         pool_(unsigned(scratch_.size())) {
-    info.flags = PP_INFO_OPAQUE;
+    info.flags = PP_INFO_OPAQUE | PP_INFO_START_UNENLARGED;
     info.width = source_.shape.width;
     info.height = source_.shape.height;
     if (is_transposed(source_.orientation)) std::swap(info.width, info.height);
@@ -79,8 +79,7 @@ class ImageScene {
     const bool has_new_tiles = tiles_.begin_frame(frame, painter_->level());
     const bool can_reuse = std::exchange(is_buffer_valid_, false) && scroll && !has_new_tiles;
 
-    // Enlarging is as quick as copying, and a final frame has no successor.
-    if (is_final || !painter_->is_reducing()) {
+    if (is_final) {  // It has no successor, and may be too large to keep a copy of.
       paint({{0, 0, frame.width, frame.height}}, [&](int x, int y) {
         return Painter::Target{pp_row(&frame, y) + x, frame.stride / 4};
       });
@@ -99,8 +98,9 @@ class ImageScene {
   }
 
  private:
-  // Where the frame lies in the current plane, if it is only a pan away. That is rounded to whole pixels, so a pan
-  // filters only the strips that it uncovers, and fine detail does not shimmer as it moves.
+  // Where the frame lies in the current plane, if it is only a pan away, so that only the strips that it uncovers need
+  // painting. Below zoom 1 that is rounded to whole pixels, which also keeps fine detail from shimmering as it moves.
+  // From zoom 1 up, each pixel must show exactly what lies under it.
   std::optional<pp_point> scroll_for(const pp_frame& frame) const {
     const bool is_pan = is_buffer_valid_ && frame.view.zoom == plane_.view.zoom &&
                         frame.view.rotation == plane_.view.rotation && frame.width == plane_.width &&
@@ -108,7 +108,9 @@ class ImageScene {
     if (!is_pan) return {};
     const pp_point corner = unmap(plane_.to_world, frame.to_world.origin);
     if (!(std::hypot(corner.x, corner.y) < kMaxScroll)) return {};
-    return pp_point{std::round(corner.x), std::round(corner.y)};
+    const pp_point rounded{std::round(corner.x), std::round(corner.y)};
+    const bool is_whole = std::hypot(corner.x - rounded.x, corner.y - rounded.y) < frame.view.zoom * kTieBreak / 10;
+    return is_whole || painter_->is_reducing() ? std::optional(rounded) : std::nullopt;
   }
 
   template <class TargetAt>

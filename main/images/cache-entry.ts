@@ -4,6 +4,7 @@ import path from 'node:path';
 import { builtInScene, type RendererSource } from 'pixelpane/main';
 import type { PictureInfo } from '../../common/picture.ts';
 import { type CacheFolder, DAMAGE_SUFFIX, identify, removeEntry, type SourceFile } from './cache-folder.ts';
+import { isAbort } from './errors.ts';
 import { toPictureInfo } from './info.ts';
 import { DiskSpaceError, runTool, type ToolEvent } from './tool.ts';
 
@@ -88,6 +89,8 @@ export class CacheEntry {
       });
     } catch (error) {
       this.#state = 'failed';
+      // A cancelled tool removes its own file, and by now another process may be building one of that name.
+      if (isAbort(error)) this.#isPartial = false;
       throw error;
     }
     this.#isPartial = false;

@@ -9,8 +9,8 @@ set(VIPS_LIB "" CACHE PATH "The lib folder of the package @img/sharp-libvips-<pl
 set(PIXELPANE_OUTPUT "${PIXELPANE_NATIVE}/../dist/imagetool" CACHE PATH "Where the program and libvips go")
 
 add_executable(pixelpane-imagetool
-  channel.cpp colour.cpp describe.cpp export.cpp level_writer.cpp main.cpp picture.cpp pyramid.cpp sink.cpp
-  tiff_directory.cpp tiff_exif.cpp)
+  channel.cpp colour.cpp describe.cpp export.cpp level_writer.cpp main.cpp metadata.cpp picture.cpp pyramid.cpp
+  sink.cpp tiff_directory.cpp tiff_exif.cpp tiff_planes.cpp)
 target_include_directories(pixelpane-imagetool PRIVATE "${PIXELPANE_NATIVE}/scenes/image")
 target_include_directories(pixelpane-imagetool SYSTEM PRIVATE
   "${VIPS_DEV}/include" "${VIPS_DEV}/include/glib-2.0" "${VIPS_LIB}/glib-2.0/include")

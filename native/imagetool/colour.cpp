@@ -1,6 +1,5 @@
 #include "colour.h"
 
-#include <cstring>
 #include <vector>
 
 namespace pixelpane {
@@ -8,7 +7,7 @@ namespace {
 
 bool is_lab(const VImage& image) {
   const VipsInterpretation space = image.interpretation();
-  return space == VIPS_INTERPRETATION_LAB || space == VIPS_INTERPRETATION_LABS || space == VIPS_INTERPRETATION_LABQ;
+  return space == VIPS_INTERPRETATION_LAB || space == VIPS_INTERPRETATION_LABS;
 }
 
 int colour_bands(const VImage& image) {
@@ -82,9 +81,7 @@ const char* colour_model(const VImage& image) {
   return colour_bands(image) == 4 ? "CMYK" : colour_bands(image) == 3 ? "RGB" : "Grey";
 }
 
-bool has_alpha(const VImage& image) {
-  return image.coding() == VIPS_CODING_NONE && image.bands() > colour_bands(image);
-}
+bool has_alpha(const VImage& image) { return image.bands() > colour_bands(image); }
 
 bool is_srgb(const VImage& image) {
   return !is_lab(image) && colour_bands(image) != 4 && !(has_profile(image) && profile_changes_colours(image));
@@ -92,8 +89,7 @@ bool is_srgb(const VImage& image) {
 
 VImage to_integer(const VImage& image) {
   if (is_lab(image)) {
-    VImage rgb = image.colourspace(bytes_per_sample(image) > 1 ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB);
-    rgb = rgb.copy();
+    VImage rgb = image.colourspace(VIPS_INTERPRETATION_RGB16).copy();
     rgb.remove(VIPS_META_ICC_NAME);
     return to_integer(rgb);
   }

@@ -1,9 +1,9 @@
 #include <algorithm>
-#include <cstring>
 #include <vector>
 
 #include "colour.h"
 #include "commands.h"
+#include "metadata.h"
 #include "process.h"
 #include "sink.h"
 #include "tiff_exif.h"
@@ -110,8 +110,28 @@ class Export {
     }
   }
 
+  // Screenshots and GIFs often have an alpha channel that is opaque all over. The search ends at the first row that
+  // is not, so it costs a second decoding only where it saves a channel.
+  static bool has_needless_alpha(const Picture& picture) {
+    const VImage& image = picture.image();
+    const bool is_unsigned = image.format() == VIPS_FORMAT_UCHAR || image.format() == VIPS_FORMAT_USHORT;
+    if (!is_unsigned || !has_alpha(image) || to_integer(image).bands() != image.bands()) return false;
+    struct Translucent {};
+    const size_t row_bytes = size_t(image.width()) * bytes_per_sample(image);
+    try {
+      for_each_row(picture.reload()[image.bands() - 1], [row_bytes](int, const uint8_t* alpha) {
+        if (std::any_of(alpha, alpha + row_bytes, [](uint8_t byte) { return byte != 0xff; })) throw Translucent();
+      });
+      return true;
+    } catch (const Translucent&) {
+      vips_error_clear();
+      return false;
+    }
+  }
+
   VImage upright(const Picture& picture) {
     VImage image = picture.image();
+    if (has_needless_alpha(picture)) image = image.extract_band(0, VImage::option()->set("n", image.bands() - 1));
     // Only a mirror image can be made from rows in their stored order.
     if (picture.orientation() > 2) {
       image = raw_bytes(image) > kMaxBytesToTurnInMemory ? spilled(image) : image.copy_memory();
@@ -143,7 +163,6 @@ class Export {
     const VImage raw = VImage::new_from_memory(const_cast<void*>(spill_.get()), raw_bytes(image), image.width(), height,
                                                image.bands(), image.format());
     VImage result = raw.copy(VImage::option()
-                                 ->set("coding", image.coding())
                                  ->set("interpretation", image.interpretation())
                                  ->set("xres", image.xres())
                                  ->set("yres", image.yres()));
@@ -196,19 +215,6 @@ class Export {
       }
     });
     if (format_ == "tiff" && !strip_) add_exif_to_tiff(file, image);
-  }
-
-  // XMP may repeat the EXIF tag, and programs that prefer it would turn the picture a second time.
-  static void reset_xmp_orientation(VImage& image) {
-    if (!has_field(image, VIPS_META_XMP_NAME)) return;
-    size_t size;
-    const auto* data = static_cast<const char*>(image.get_blob(VIPS_META_XMP_NAME, &size));
-    std::string xmp(data, size);
-    for (const std::string_view start : {"tiff:Orientation=\"", "tiff:Orientation='", "<tiff:Orientation>"}) {
-      const size_t at = xmp.find(start);
-      if (at != xmp.npos && g_ascii_isdigit(xmp[at + start.size()])) xmp[at + start.size()] = '1';
-    }
-    vips_image_set_blob_copy(image.get_image(), VIPS_META_XMP_NAME, xmp.data(), xmp.size());
   }
 
   static void on_progress(VipsImage*, VipsProgress* progress, Export* self) {

@@ -4,9 +4,11 @@
 #include <array>
 #include <cstdlib>
 
+#include "metadata.h"
 #include "pyramid/file.h"
 #include "pyramid/layout.h"
 #include "tiff_exif.h"
+#include "tiff_planes.h"
 
 namespace pixelpane {
 namespace {
@@ -67,17 +69,24 @@ Picture::Picture(std::string path, int page) : path_(std::move(path)), page_(pag
   const File file = open_regular(path_from_utf8(path_));
   format_ = format_of(file);
   if (format_ == "png") check_png_limits(file);
-  image_ = load(VImage::option());
+  image_ = load_page(0);
   if (page < 0 || page >= page_count()) {
     throw Failure("there is no page " + std::to_string(page + 1) + ", only " + std::to_string(page_count()));
   }
-  if (page > 0) image_ = load(VImage::option()->set("page", page));
+  if (page > 0) image_ = reload();
   check_limits(image_.width(), image_.height());
   // Each 8 x 8 block takes at least a bit. libjpeg would make up the missing ones, for as long as that takes.
   if (format_ == "jpeg" && int64_t(file.size()) * 8 < pixel_count(image_) / 64) {
     throw Failure("the file is truncated: it is too small for the size that its header claims");
   }
   if (format_ == "tiff") image_ = with_exif_of_tiff(image_, file, page);
+  if (format_ == "png") image_ = with_latin1_text(image_, file);
+  if (format_ != "jpeg" && format_ != "png") image_ = with_stated_resolution(image_, format_ == "tiff");
+}
+
+VImage Picture::load_page(int page) const {
+  if (auto planes = format_ == "tiff" ? load_tiled_planes(path_from_utf8(path_), page) : std::nullopt) return *planes;
+  return load(page > 0 ? VImage::option()->set("page", page) : VImage::option());
 }
 
 // A source takes its name literally, where a file loader would read "[...]" as options.
@@ -142,21 +151,11 @@ void allow_only_known_loaders() {
   }
 }
 
-void copy_metadata(const VImage& from, VImage& to, std::string_view prefix) {
-  const std::unique_ptr<char*, decltype(&g_strfreev)> names(vips_image_get_fields(from.get_image()), g_strfreev);
-  for (char** name = names.get(); *name; ++name) {
-    if (!std::string_view(*name).starts_with(prefix) || has_field(to, *name)) continue;
-    GValue value = G_VALUE_INIT;
-    if (vips_image_get(from.get_image(), *name, &value) != 0) throw vips::VError();
-    vips_image_set(to.get_image(), *name, &value);
-    g_value_unset(&value);
-  }
-}
-
 Failure decoding_failure(std::string_view log) {
   // The first line is nearest to the cause. It starts with the name of a function, of no use to the reader.
   std::string_view line = log.substr(0, log.find('\n'));
   if (const size_t colon = line.find(": "); colon != line.npos) line.remove_prefix(colon + 2);
+  if (line == "bad labq format") return Failure("8-bit Lab pictures are not supported");
   const bool is_unsupported = line.find("support") != line.npos || line.find("not configured") != line.npos;
   const std::string cause =
       is_unsupported ? "this kind of picture is not supported" : "the file is damaged or truncated";

@@ -25,6 +25,8 @@ class Picture {
 
   // As stored: neither turned upright nor converted. It can be read once, from top to bottom.
   const VImage& image() const { return image_; }
+  // The same pixels, to be read once more.
+  VImage reload() const { return load_page(page_); }
   // jpeg, png, tiff, webp, gif or avif.
   const std::string& format() const { return format_; }
   int page_count() const;
@@ -38,6 +40,7 @@ class Picture {
   void verify_jpeg() const;
 
  private:
+  VImage load_page(int page) const;
   VImage load(vips::VOption* options) const;
   std::optional<Draft> embedded_tiff_draft() const;
 
@@ -50,9 +53,6 @@ void allow_only_known_loaders();
 
 // Puts the messages of libvips into one short cause.
 Failure decoding_failure(std::string_view log);
-
-// Copies the fields whose names start with `prefix`, unless `to` has them already.
-void copy_metadata(const VImage& from, VImage& to, std::string_view prefix);
 
 inline bool has_field(const VImage& image, const char* name) { return image.get_typeof(name) != 0; }
 

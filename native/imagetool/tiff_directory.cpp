@@ -6,8 +6,10 @@
 namespace pixelpane::tiff {
 namespace {
 
-constexpr uint16_t kLong = 4, kRational = 5, kSignedRational = 10, kLong8 = 16;
-constexpr uint64_t kMaxEntries = 4096, kMaxValueBytes = 32 << 10;
+constexpr uint16_t kShort = 3, kLong = 4, kRational = 5, kSignedRational = 10, kLong8 = 16;
+constexpr uint64_t kMaxEntries = 4096;
+// Pages are a linked list, which may loop.
+constexpr int kMaxPages = 65536;
 
 // 0 for a type that is unknown.
 size_t type_size(uint16_t type) {
@@ -38,6 +40,8 @@ std::string Dialect::encode(uint64_t value, size_t size) const {
   return bytes;
 }
 
+Entry Entry::of(uint16_t number) { return {kShort, 1, Dialect().encode(number, 2)}; }
+
 uint64_t Entry::number() const { return from_little_endian(value); }
 
 Reader::Reader(std::function<std::string(uint64_t, size_t)> read) : read_(std::move(read)) {
@@ -47,12 +51,28 @@ Reader::Reader(std::function<std::string(uint64_t, size_t)> read) : read_(std::m
   dialect_.is_bigtiff = version == 43;
 }
 
+Reader::Reader(const File& file)
+    : Reader([&file](uint64_t offset, size_t size) {
+        std::string bytes(size, 0);
+        bytes.resize(file.read(offset, bytes.data(), size));
+        return bytes;
+      }) {}
+
+uint64_t Reader::next_page(uint64_t offset) const {
+  const uint64_t entries = number(offset, dialect_.count_size());
+  return number(offset + dialect_.count_size() + entries * dialect_.entry_size(), dialect_.offset_size());
+}
+
+int Reader::page_count() const {
+  int count = 0;
+  uint64_t offset = number(dialect_.first_link(), dialect_.offset_size());
+  for (; offset != 0 && count < kMaxPages; offset = next_page(offset)) ++count;
+  return count;
+}
+
 Directory Reader::page(int index) const {
   uint64_t offset = number(dialect_.first_link(), dialect_.offset_size());
-  for (int i = 0; i < index; ++i) {
-    const uint64_t entries = number(offset, dialect_.count_size());
-    offset = number(offset + dialect_.count_size() + entries * dialect_.entry_size(), dialect_.offset_size());
-  }
+  for (int i = 0; i < index; ++i) offset = next_page(offset);
   return directory(offset);
 }
 
@@ -76,10 +96,10 @@ Directory Reader::directory(uint64_t offset) const {
   return result;
 }
 
-bool Reader::load(Entry& entry) const {
+bool Reader::load(Entry& entry, uint64_t max_bytes) const {
   if (entry.value_offset == 0) return true;
   const size_t size = type_size(entry.type);
-  if (entry.count > kMaxValueBytes / size) return false;
+  if (entry.count > max_bytes / size) return false;
   entry.value = reordered(bytes(entry.value_offset, entry.count * size), entry.type, dialect_);
   entry.value_offset = 0;
   return true;

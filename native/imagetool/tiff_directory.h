@@ -6,6 +6,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "pyramid/file.h"
+
 namespace pixelpane::tiff {
 
 struct Malformed : std::runtime_error {
@@ -29,6 +31,7 @@ struct Entry {
   std::string value;          // little-endian, once loaded
   uint64_t value_offset = 0;  // where a value lies that is not loaded
 
+  static Entry of(uint16_t number);
   uint64_t number() const;
 };
 
@@ -39,15 +42,18 @@ class Reader {
  public:
   // `read` returns the bytes at an offset, or fewer at the end.
   explicit Reader(std::function<std::string(uint64_t offset, size_t size)> read);
+  explicit Reader(const File& file);
 
   const Dialect& dialect() const { return dialect_; }
+  int page_count() const;
   Directory page(int index) const;
   // Values that do not fit their entry are not loaded.
   Directory directory(uint64_t offset) const;
-  // False if the value is too large to be worth it.
-  bool load(Entry& entry) const;
+  // False if the value is larger than that.
+  bool load(Entry& entry, uint64_t max_bytes = 32 << 10) const;
 
  private:
+  uint64_t next_page(uint64_t offset) const;
   std::string bytes(uint64_t offset, size_t size) const;
   uint64_t number(uint64_t offset, size_t size) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "metadata.h"
 #include "tiff_directory.h"
 
 namespace pixelpane {
@@ -17,14 +18,6 @@ constexpr uint16_t kDirectoryTags[] = {34665, 34853};
 // The maker's note and the interoperability link hold offsets that would be wrong elsewhere, and the two pixel
 // dimensions may be those from before a turn.
 constexpr uint16_t kDroppedTags[] = {37500, 40965, 40962, 40963};
-
-tiff::Reader reader_of(const File& file) {
-  return tiff::Reader([&file](uint64_t offset, size_t size) {
-    std::string bytes(size, 0);
-    bytes.resize(file.read(offset, bytes.data(), size));
-    return bytes;
-  });
-}
 
 // Gives the sub-directories to `writer`, and returns the entries that belong in the page's own directory.
 tiff::Directory copy_exif(const tiff::Reader& reader, int page, tiff::Writer& writer) {
@@ -60,7 +53,7 @@ VImage with_exif_of_tiff(const VImage& image, const File& file, int page) {
   constexpr size_t kHeaderSize = 8, kMaxBlockSize = 65533;
   try {
     tiff::Writer writer({}, kHeaderSize);
-    const tiff::Directory exif = copy_exif(reader_of(file), page, writer);
+    const tiff::Directory exif = copy_exif(tiff::Reader(file), page, writer);
     if (exif.empty()) return image;
     const tiff::Entry link = writer.add(exif);
     const std::string block = std::string(kExifPrefix) + std::string("II*\0"sv) + link.value + writer.bytes();
@@ -84,7 +77,7 @@ void add_exif_to_tiff(File& file, const VImage& image) {
   std::string_view block(data, size);
   if (block.starts_with(kExifPrefix)) block.remove_prefix(kExifPrefix.size());
 
-  const tiff::Reader output = reader_of(file);
+  const tiff::Reader output(file);
   const tiff::Dialect dialect = output.dialect();
   const uint64_t end = file.size();
   tiff::Writer writer(dialect, end);

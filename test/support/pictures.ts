@@ -2,7 +2,7 @@
 // rest on the libvips that the product uses.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { devNull, tmpdir } from 'node:os';
 import path from 'node:path';
 import { crc32, deflateSync } from 'node:zlib';
 
@@ -16,13 +16,19 @@ export interface Raster {
 
 export const OUTSIDE = [0x1e, 0x1f, 0x22, 255];
 
+function run(program: string, args: string[]): string {
+  // Loading its plug-ins takes most of a short run, and only AVIF needs one.
+  const env = args.some((arg) => arg.includes('.avif')) ? process.env : { ...process.env, VIPSHOME: devNull };
+  return execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', env });
+}
+
 export function vips(...args: (string | number)[]): void {
-  execFileSync('vips', args.map(String), { stdio: 'pipe' });
+  run('vips', args.map(String));
 }
 
 /** All of a file's header fields, as `vipsheader` prints them. */
 export function headerOf(file: string): Record<string, string> {
-  const lines = execFileSync('vipsheader', ['-a', file], { encoding: 'utf8', stdio: 'pipe' }).split('\n').slice(1);
+  const lines = run('vipsheader', ['-a', file]).split('\n').slice(1);
   return Object.fromEntries(lines.map((line) => line.split(/: (.*)/, 2)));
 }
 
@@ -39,14 +45,16 @@ export function raster(width: number, height: number, pixel: (x: number, y: numb
   const channels = pixel(0, 0).length;
   const data = new (bits === 16 ? Uint16Array : Uint8Array)(width * height * channels);
   for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) data.set(pixel(x, y), (y * width + x) * channels);
+    for (let x = 0, at = y * width * channels; x < width; x++) for (const sample of pixel(x, y)) data[at++] = sample;
   }
   return { width, height, channels, data };
 }
 
 export function pixelAt({ width, channels, data }: Raster, x: number, y: number): number[] {
   const at = (y * width + x) * channels;
-  return [...data.subarray(at, at + channels)];
+  const samples: number[] = [];
+  for (let i = 0; i < channels; i++) samples.push(data[at + i]);
+  return samples;
 }
 
 function hash(x: number, y: number, seed: number): number {
@@ -82,13 +90,14 @@ export function writePicture(file: string, picture: Raster, options = '', interp
 
 /** The samples as stored, with no orientation or profile applied. */
 export function readPicture(file: string): Raster {
-  const { width, height, bands, format } = headerOf(file);
-  const bytes = withScratch((raw) => {
-    vips('rawsave', file, raw);
-    return new Uint8Array(readFileSync(raw));
+  const copy = withScratch((scratch) => {
+    vips('copy', file, `${scratch}.v`);
+    return readFileSync(`${scratch}.v`);
   });
-  const data = format === 'ushort' ? new Uint16Array(bytes.buffer) : bytes;
-  return { width: Number(width), height: Number(height), channels: Number(bands), data };
+  // The format of vips itself: a header of 64 bytes, and then the samples.
+  const [width, height, channels, bits] = [4, 8, 12, 16].map((at) => copy.readInt32LE(at));
+  const bytes = new Uint8Array(copy.subarray(64, 64 + (width * height * channels * bits) / 8));
+  return { width, height, channels, data: bits === 16 ? new Uint16Array(bytes.buffer) : bytes };
 }
 
 /** The largest difference between two samples in the same place. */
@@ -228,6 +237,35 @@ export function planarTiffOf({ width, height, data }: Raster, extra: TiffTags = 
   const strips = { 273: planes.map((_, i) => 8 + i * width * height), 279: planes.map(({ length }) => length) };
   const shape = { 256: [width], 257: [height], 258: [8, 8, 8], 259: [1], 262: [2], 277: [3], 278: [height], 284: [2] };
   return tiffOf({ ...shape, ...strips, ...extra }, Buffer.concat(planes));
+}
+
+/** The same in tiles of 16 x 16 pixels. */
+export function tiledPlanarTiffOf(picture: Raster, extra: TiffTags = {}): Buffer {
+  const { width, height, channels } = picture;
+  const tiles: Uint8Array[] = [];
+  for (let channel = 0; channel < channels; channel++) {
+    for (let top = 0; top < height; top += 16) {
+      for (let left = 0; left < width; left += 16) {
+        tiles.push(Uint8Array.from(raster(16, 16, (x, y) => [pixelAt(picture, left + x, top + y)[channel]]).data));
+      }
+    }
+  }
+  const shape = { 256: [width], 257: [height], 258: Array(channels).fill(8), 259: [1], 262: [2], 277: [channels] };
+  const layout = { 284: [2], 322: [16], 323: [16], 324: tiles.map((_, i) => 8 + i * 256), 325: tiles.map(() => 256) };
+  return tiffOf({ ...shape, ...layout, ...extra }, Buffer.concat(tiles));
+}
+
+/** An ICC profile for grey whose samples are linear light. */
+export function linearGreyProfile(): Buffer {
+  const d50 = '0000f6d6000100000000d32d';
+  const tag = (name: string, offset: number, size: number) => [Buffer.from(name), uint(offset, 4), uint(size, 4)];
+  const header = Buffer.alloc(128);
+  header.writeUInt32BE(188);
+  header.write('\x02\x10\0\0mntrGRAYXYZ ', 8);
+  header.write('acsp', 36);
+  header.write(d50, 68, 'hex');
+  const values = [Buffer.from('XYZ \0\0\0\0'), Buffer.from(d50, 'hex'), Buffer.from('curv'), Buffer.alloc(8)];
+  return Buffer.concat([header, uint(2, 4), ...tag('wtpt', 156, 20), ...tag('kTRC', 176, 12), ...values]);
 }
 
 export interface JpegMetadata {

@@ -6,7 +6,17 @@ export const PACKAGES = {
   build: ['cmake', 'g++', 'make'],
   run: ['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 'libxtst6', 'fonts-dejavu-core'],
   display: ['xvfb', 'xdotool'],
-  test: ['clang-format', 'doctest-dev', 'libegl-dev', 'libgles-dev', 'libgl1-mesa-dri', 'libvips-tools', 'procps'],
+  test: [
+    'clang-format',
+    'doctest-dev',
+    'libegl-dev',
+    'libgles-dev',
+    'libgl1-mesa-dri',
+    'libsimde-dev',
+    'xclip',
+    'libvips-tools',
+    'procps',
+  ],
   bench: ['libvips-tools'],
 } satisfies Record<string, string[]>;
 

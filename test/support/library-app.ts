@@ -1,7 +1,9 @@
+import { fileURLToPath } from 'node:url';
 import { builtInScene } from 'pixelpane/main';
 import { launch } from './electron.ts';
-import { LIBRARY_APP } from './fixtures.ts';
 import { probe } from './renderers.ts';
+
+const LIBRARY_APP = fileURLToPath(new URL('../fixtures/library-app', import.meta.url));
 
 export const SIZE = { width: 600, height: 400 };
 

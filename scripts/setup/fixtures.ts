@@ -1,12 +1,11 @@
 // Builds what the tests, the benchmark and the soak need beyond the product.
-import path from 'node:path';
-import { buildCMakeProject } from '../../scripts/setup/cmake.ts';
-import { root } from '../../scripts/setup/shell.ts';
-import { whenChanged } from '../../scripts/setup/stamp.ts';
+import { buildCMakeProject } from './cmake.ts';
+import { root } from './shell.ts';
+import { whenChanged } from './stamp.ts';
 
 const PAGE = 'test/fixtures/library-app';
 
-export async function buildFixtures() {
+export async function buildFixtures(): Promise<void> {
   await buildCMakeProject('the test renderers', 'test/fixtures/renderers', 'build/test-renderers');
   await whenChanged({ name: 'the test page', inputs: [PAGE, 'dist/lib'], outputs: ['build/test-page'] }, async () => {
     const { build, stop } = await import('esbuild');
@@ -22,5 +21,3 @@ export async function buildFixtures() {
     await stop();
   });
 }
-
-export const LIBRARY_APP = path.join(root, PAGE);

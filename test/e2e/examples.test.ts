@@ -1,0 +1,47 @@
+import { execSync } from 'node:child_process';
+import { cpSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { root } from '../../scripts/setup/shell.ts';
+import { launch, newFolder } from '../support/electron.ts';
+
+function copyOfExample(name) {
+  const folder = newFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  cpSync(path.join(root, 'examples', name), folder, {
+    recursive: true,
+    filter: (file) => !/(build|node_modules)$/.test(file),
+  });
+  return folder;
+}
+
+test('the minimal app builds against the entry points and types, shows its frame and takes a command', async () => {
+  const folder = copyOfExample('minimal');
+  mkdirSync(path.join(folder, 'node_modules'));
+  symlinkSync(root, path.join(folder, 'node_modules/pixelpane'), 'junction');
+  for (const name of ['.bin', '@types', 'electron', 'react', 'react-dom']) {
+    symlinkSync(path.join(root, 'node_modules', name), path.join(folder, 'node_modules', name), 'junction');
+  }
+  execSync('npm run build', { cwd: folder, stdio: 'pipe' });
+
+  const app = await launch([`--user-data-dir=${folder}/data`], { directory: folder });
+  onTestFinished(() => app.close());
+  await expect.poll(() => app.pixel(400, 290)).toEqual([0x22, 0x66, 0xff, 255]);
+  await app.page.getByRole('button', { name: 'Orange' }).click();
+  await expect.poll(() => app.pixel(400, 290)).toEqual([0xff, 0x88, 0, 255]);
+});
+
+test.runIf(process.platform === 'linux')('the OpenGL renderer builds against the header alone, and spins', async () => {
+  const folder = copyOfExample('opengl');
+  cpSync(path.join(root, 'native/include/pixelpane.h'), path.join(folder, 'include/pixelpane.h'));
+  execSync('cmake -B build -DPIXELPANE_INCLUDE=include && cmake --build build', { cwd: folder, stdio: 'pipe' });
+
+  const args = ['--bare', '--size', '301x201', '--renderer', path.join(folder, 'build/triangle.so')];
+  const app = await launch(args, { env: { LIBGL_ALWAYS_SOFTWARE: '1' } });
+  onTestFinished(() => app.close());
+  // The three corners' colours meet in the middle, and each passes the point above it in turn.
+  await expect.poll(() => app.pixel(150, 100)).toEqual([85, 85, 85, 255]);
+  expect(await app.pixel(5, 5)).toEqual([0, 0, 0, 255]);
+  for (const channel of [0, 1, 2])
+    await expect.poll(async () => (await app.pixel(150, 60))[channel]).toBeGreaterThan(140);
+});

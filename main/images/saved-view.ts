@@ -56,7 +56,7 @@ function parse(bytes: Uint8Array): v.InferOutput<typeof Contents> {
   try {
     json = JSON.parse(text);
   } catch (error) {
-    throw new Error(`not a valid saved view: ${(error as Error).message}`);
+    throw new Error(`not a valid saved view: ${(error as Error).message.replace(/\s+/g, ' ')}`);
   }
   const { version } = check(Versioned, json);
   if (version > VERSION) {
@@ -86,8 +86,11 @@ async function read(file: string): Promise<SavedView> {
   if (root.startsWith('\\\\') && root !== path.parse(folder).root) {
     throw new Error('its picture is on a network share; open the picture itself');
   }
-  const fromWindows = path.resolve(folder, picture.replaceAll('\\', '/'));
-  return { scene, view, picture: [literal, fromWindows].find(existsSync) ?? literal, page: page - 1 };
+  // Windows separates with backslashes, and macOS may store an accent apart from its letter.
+  const portable = picture.replaceAll('\\', '/');
+  const spellings = [picture, portable, portable.normalize('NFC'), portable.normalize('NFD')];
+  const found = spellings.map((spelling) => path.resolve(folder, spelling)).find(existsSync);
+  return { scene, view, picture: found ?? literal, page: page - 1 };
 }
 
 export function isSavedViewName(file: string): boolean {

@@ -89,7 +89,8 @@ void build_pyramid(const Request& request, Channel& channel) {
     channel.set_unfinished([&] { return path; });
     channel.send("building", Json().number("bytes", double(layout.file_size)));
     // A reported entry is written over, not emptied, so that its sound tiles stay on screen meanwhile.
-    if (!is_reported) file.resize(0);
+    // A new one is not emptied either: ext4 would take that as a sign to flush all of it on closing.
+    if (!is_reported && file.size() > 0) file.resize(0);
     require_free_space(path.parent_path(), layout.file_size - std::min(layout.file_size, file.size()), "showing it");
     write_header(file, layout, false);
     file.resize(layout.file_size);

@@ -41,11 +41,14 @@ test('a view moves together with its picture, and works through a link', async (
   expect(await readSavedView(at('link/v.pixelpane'))).toEqual({ scene: 'image', picture, page: 2, view });
 });
 
-test('a path typed with backslashes is found', async () => {
+test('a path with backslashes and decomposed accents is found', async () => {
   const at = newFolder();
-  writeFileSync(at('photos/a.png'), '');
-  writeFileSync(at('v.pixelpane'), JSON.stringify({ version: 1, scene: 'image', picture: 'photos\\a.png', view }));
-  expect(await readSavedView(at('v.pixelpane'))).toMatchObject({ picture: realpathSync(at('photos/a.png')) });
+  writeFileSync(at('photos/\u00e9.png'), '');
+  writeFileSync(
+    at('v.pixelpane'),
+    JSON.stringify({ version: 1, scene: 'image', picture: 'photos\\e\u0301.png', view }),
+  );
+  expect(await readSavedView(at('v.pixelpane'))).toMatchObject({ picture: realpathSync(at('photos/\u00e9.png')) });
 });
 
 test('a moved picture has an error of its own, which keeps the view', async () => {

@@ -1,10 +1,12 @@
-import { readFileSync, rmSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statfsSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { beforeAll, expect, test } from 'vitest';
 import { isAbort, PictureStore } from '../../../main/images/index.ts';
 import {
   asShown,
   maxDifference,
   noise,
+  pngOf,
   ramp,
   readPicture,
   vips,
@@ -181,6 +183,23 @@ test('a tool that dies gives an error, and the picture can be opened again', asy
   await again.finished;
   await draw({ x: 7900, y: 5900, zoom: 1 });
 });
+
+const disk = statfsSync(tmpdir());
+// The largest picture allowed needs 106 GB.
+test.skipIf(disk.bavail * disk.bsize > 100e9)(
+  'a picture too large for the disk is refused, and evicts nothing',
+  async () => {
+    const { open, cache, settled } = newStore();
+    const kept = await open(small());
+    await kept.finished;
+    kept.close();
+    const file = newFolder()('huge.png');
+    writeFileSync(file, pngOf([141_000, 141_000], 8, 6, [[0]]));
+    await expect(open(file)).rejects.toThrow(/^huge.png: showing it needs 106.0 GB of disk space, and .* is free$/);
+    await settled();
+    expect(cache.list()).toHaveLength(1);
+  },
+);
 
 test('a missing tool is named as the cause', async () => {
   const store = new PictureStore({ toolPath: `${toolPath}-missing`, cacheDir: newFolder().path });

@@ -25,13 +25,18 @@ function start(): void {
   app.on('exit', (code) => code === 0 && !app.killed && process.exit(0));
 }
 
+async function stop(): Promise<void> {
+  if (app.exitCode === null && app.signalCode === null) await Promise.all([once(app, 'exit'), app.kill()]);
+}
+
 async function restart(): Promise<void> {
+  if (process.platform === 'win32') await stop(); // The linker cannot replace a library that is loaded.
   try {
     await buildAll();
   } catch (error) {
     return say(messageOf(error));
   }
-  if (app.exitCode === null && app.signalCode === null) await Promise.all([once(app, 'exit'), app.kill()]);
+  await stop();
   say('reloading');
   start();
 }

@@ -27,9 +27,13 @@ export function placeUserData(): void {
 
 export const settingsFile = (): string => path.join(app.getPath('userData'), 'settings.json');
 
+/** `npx pixelpane` keeps libvips out of node_modules, and says where it is. A packaged app runs only its own. */
+const imageToolFolder = (): string =>
+  (process.defaultApp && process.env.PIXELPANE_IMAGETOOL_DIR) || unpackedPath(bundled('../imagetool'));
+
 export function pictureOptions(): PictureStoreOptions {
   return {
-    toolPath: unpackedPath(imageToolIn(bundled('../imagetool'))),
+    toolPath: imageToolIn(imageToolFolder()),
     cacheDir: path.join(chosenDataFolder() ?? path.join(systemCacheFolder(), 'pixelpane'), 'pyramids'),
   };
 }

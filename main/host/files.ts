@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Addon } from '../../common/addon.ts';
+import { messageOf } from '../../common/errors.ts';
 
 const require = createRequire(import.meta.url);
 
@@ -22,7 +23,18 @@ export const addonPath = (): string => nativePath('pixelpane.node');
 
 export const preloadPath = (): string => distPath('lib', 'preload.cjs');
 
-export const loadAddon = (): Addon => require(addonPath());
+export function loadAddon(): Addon {
+  try {
+    return require(addonPath());
+  } catch (cause) {
+    const [reason] = messageOf(cause).split('\n');
+    throw new Error(
+      `Pixelpane's addon does not load on this ${process.platform}-${process.arch} system. ` +
+        `Run "npx pixelpane-rebuild" to compile it here. (${reason})`,
+      { cause },
+    );
+  }
+}
 
 /** Loaded on demand, so that the rest of this entry point works in plain Node. */
 export const loadElectron = (): typeof import('electron') => require('electron');

@@ -12,7 +12,7 @@ elseif(MSVC)
                           ${CMAKE_STATIC_LINKER_FLAGS})
   target_link_libraries(pixelpane PRIVATE delayimp)
   target_link_options(pixelpane PRIVATE /DELAYLOAD:NODE.EXE)
-else()
+elseif(NOT WIN32)
   # A render thread that was left behind may still run this code after its environment has gone.
   target_link_options(pixelpane PRIVATE -Wl,-z,nodelete)
 endif()

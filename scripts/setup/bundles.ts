@@ -13,7 +13,22 @@ const browser: BuildOptions = { platform: 'browser', target: 'chrome130', format
 const REQUIRE =
   "import { createRequire as newRequire } from 'node:module'; const require = newRequire(import.meta.url);";
 
-function bundleOptions(): BuildOptions[] {
+const withDefaults = (options: BuildOptions): BuildOptions => ({
+  bundle: true,
+  absWorkingDir: root,
+  logLevel: 'warning',
+  ...options,
+});
+
+/** The npm package's commands. They are as deep as scripts/setup, so `root` holds in them too. */
+export const COMMAND_BUNDLE = withDefaults({
+  ...node,
+  entryPoints: ['scripts/npm/pixelpane.ts', 'scripts/npm/pixelpane-rebuild.ts'],
+  banner: { js: REQUIRE },
+  outdir: 'dist/bin',
+});
+
+export function bundleOptions(): BuildOptions[] {
   const bundles: BuildOptions[] = [
     { ...node, entryPoints: { main: 'main/host/index.ts' }, outdir: 'dist/lib' },
     { ...preload, entryPoints: { preload: 'renderer/preload/index.ts' }, outdir: 'dist/lib' },
@@ -37,7 +52,7 @@ function bundleOptions(): BuildOptions[] {
       outdir: 'dist/app/page',
     },
   ];
-  return bundles.map((options) => ({ bundle: true, absWorkingDir: root, logLevel: 'warning', ...options }));
+  return bundles.map(withDefaults);
 }
 
 export function buildBundles(): Promise<void> {

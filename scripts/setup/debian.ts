@@ -17,6 +17,8 @@ export const PACKAGES = {
     'libvips-tools',
     'procps',
   ],
+  dist: ['dpkg-dev', 'librsvg2-bin', 'xz-utils'],
+  testPackage: ['desktop-file-utils', 'g++-mingw-w64-x86-64-posix', 'git', 'libglib2.0-bin', 'shared-mime-info'],
   bench: ['libvips-tools'],
 } satisfies Record<string, string[]>;
 

@@ -1,31 +1,21 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { ensureOfficialRuntime, installedOfficialRuntime } from './official-runtime.ts';
 import { ensureRegistryRuntime, isRegistryRuntimeInstalled } from './registry-runtime.ts';
-import { isRoot, run, SetupError, say } from './shell.ts';
+import { isRoot, SetupError, say } from './shell.ts';
 
 export interface ElectronRuntime {
   executable: string;
   origin: 'official' | 'registry' | 'path';
 }
 
-const DOWNLOAD_TIMEOUT_MS = 10 * 60_000;
+/** Where the executable is in Electron's folder, on each system. */
+const EXECUTABLES = ['electron', 'electron.exe', 'Electron.app/Contents/MacOS/Electron', 'Contents/MacOS/Electron'];
 
-const officialPackage = (): string => path.dirname(createRequire(import.meta.url).resolve('electron/package.json'));
-
-function installedOfficial(): ElectronRuntime | undefined {
-  const pointer = path.join(officialPackage(), 'path.txt');
-  const executable = existsSync(pointer) && path.join(officialPackage(), 'dist', readFileSync(pointer, 'utf8'));
-  return executable && existsSync(executable) ? { executable, origin: 'official' } : undefined;
-}
-
-function downloadOfficial(): ElectronRuntime {
-  say('downloading Electron');
-  run(process.execPath, [path.join(officialPackage(), 'install.js')], { timeout: DOWNLOAD_TIMEOUT_MS });
-  const runtime = installedOfficial();
-  if (!runtime) throw new SetupError("Electron's installer left no executable");
-  return runtime;
-}
+const official = async (): Promise<ElectronRuntime> => ({
+  executable: await ensureOfficialRuntime(),
+  origin: 'official',
+});
 
 const registry = async (): Promise<ElectronRuntime> => ({
   executable: await ensureRegistryRuntime(),
@@ -33,11 +23,10 @@ const registry = async (): Promise<ElectronRuntime> => ({
 });
 
 async function automatic(): Promise<ElectronRuntime> {
-  const official = installedOfficial();
-  if (official) return official;
+  if (installedOfficialRuntime()) return official();
   if (!isRegistryRuntimeInstalled()) {
     try {
-      return downloadOfficial();
+      return await official();
     } catch (error) {
       if (process.platform !== 'linux' || process.arch !== 'x64') throw error;
       say('the official Electron could not be downloaded');
@@ -50,13 +39,14 @@ async function automatic(): Promise<ElectronRuntime> {
 /** Finds or fetches the runtime that PIXELPANE_ELECTRON names: `official`, `registry`, a path, or whichever works. */
 export async function ensureElectron(choice = process.env.PIXELPANE_ELECTRON): Promise<ElectronRuntime> {
   if (!choice) return automatic();
-  if (choice === 'official') return installedOfficial() ?? downloadOfficial();
+  if (choice === 'official') return official();
   if (choice === 'registry') return registry();
-  const executable = [choice, path.join(choice, 'electron')].find(
+  const given = path.resolve(process.env.INIT_CWD ?? '', choice); // npm has left the folder where it was typed.
+  const executable = [given, ...EXECUTABLES.map((name) => path.join(given, name))].find(
     (file) => existsSync(file) && statSync(file).isFile(),
   );
   if (!executable) throw new SetupError(`PIXELPANE_ELECTRON must be official, registry or Electron's path: ${choice}`);
-  return { executable: path.resolve(executable), origin: 'path' };
+  return { executable, origin: 'path' };
 }
 
 /** The arguments that start the app in `directory`. Chromium refuses to run as root with its sandbox on. */

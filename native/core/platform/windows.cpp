@@ -39,7 +39,7 @@ class View final : public Mapping {
 std::string random_name() {
   std::random_device random;
   std::string name = "Local\\pixelpane";
-  for (int i = 0; i < 4; ++i) name += "." + std::to_string(random());
+  for (int i = 0; i < 4; ++i) name.append(".").append(std::to_string(random()));
   return name;
 }
 

@@ -1,0 +1,3 @@
+import { buildRelease } from './release/index.ts';
+
+await buildRelease();

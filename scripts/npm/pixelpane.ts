@@ -1,0 +1,16 @@
+#!/usr/bin/env node
+// `npx pixelpane`: does whatever set-up is still missing, then stands for the app.
+import { ensureDebianPackages, PACKAGES } from '../setup/debian.ts';
+import { ensureElectron } from '../setup/electron.ts';
+import { follow, launch } from '../setup/launch.ts';
+import { ensureAddon } from './addon.ts';
+import { runCommand } from './command.ts';
+import { ensurePictureTool } from './picture-tool.ts';
+
+await runCommand(async () => {
+  const runtime = await ensureElectron();
+  ensureDebianPackages(PACKAGES.run);
+  ensureAddon();
+  process.env.PIXELPANE_IMAGETOOL_DIR = await ensurePictureTool();
+  follow(launch(runtime, process.argv.slice(2), process.cwd()));
+});

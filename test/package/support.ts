@@ -1,0 +1,104 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { PNG } from 'pngjs';
+import { expect, onTestFinished } from 'vitest';
+import { root } from '../../scripts/setup/shell.ts';
+import { grab, xdo } from '../support/display.ts';
+import { commandOf, familyOf, isRunning, segmentMappings, threadNames } from '../support/processes.ts';
+import { differingPixels, tileMap } from '../support/tiles.ts';
+
+export const RELEASE = path.join(root, 'release');
+
+export function artefact(ending) {
+  const names = readdirSync(RELEASE).filter((name) => name.endsWith(ending));
+  expect(names).toHaveLength(1);
+  return path.join(RELEASE, names[0]);
+}
+
+/** `command` is the program and its first arguments; `options` say where and as whom it runs. */
+export function runToEnd({ command: [program, ...first], options }, ...args) {
+  const env = { ...options.env, DISPLAY: undefined };
+  const { status, stdout, stderr } = spawnSync(program, [...first, ...args], { ...options, env, encoding: 'utf8' });
+  return { status, stdout, stderr };
+}
+
+const QUARTERS = [
+  [200, 30, 40, 255],
+  [20, 160, 90, 255],
+  [40, 70, 220, 255],
+  [240, 200, 10, 255],
+];
+
+export function writeQuarters(file) {
+  const picture = new PNG({ width: 1200, height: 800 });
+  for (let i = 0; i < 1200 * 800; i++) {
+    picture.data.set(QUARTERS[(i % 1200 < 600 ? 0 : 1) + (i < 1200 * 400 ? 0 : 2)], i * 4);
+  }
+  writeFileSync(file, PNG.sync.write(picture));
+  return picture;
+}
+
+/** With no display and relative paths. The picture needs the tool and libvips; the view, the addon and a scene too. */
+export function expectExports(app) {
+  const inFolder = (name) => path.join(app.options.cwd, name);
+  const picture = writeQuarters(inFolder('a picture.png'));
+  expect(runToEnd(app, 'a picture.png', '--export', 'copy.png', '--force')).toMatchObject({ status: 0, stderr: '' });
+  expect(differingPixels(PNG.sync.read(readFileSync(inFolder('copy.png'))).data, picture.data)).toBe(0);
+
+  const view = ['--scene', 'tiles', '--view', '200,150,1', '--size', '400x300', '--export', 'view.png', '--force'];
+  expect(runToEnd(app, ...view)).toMatchObject({ status: 0, stderr: '' });
+  expect(differingPixels(PNG.sync.read(readFileSync(inFolder('view.png'))).data, tileMap(400, 300).data)).toBe(0);
+}
+
+/** Starts an app and finds its window on the X server. A release lets no debugger in. */
+export async function start({ command: [program, ...args], options }, title) {
+  const child = spawn(program, args, { ...options, stdio: ['ignore', 'ignore', 'inherit'] });
+  onTestFinished(async () => {
+    const family = familyOf(child.pid);
+    const browser = family.filter(isRunning).find((pid) => threadNames(pid).includes('Chrome_IOThread'));
+    if (family.some(isRunning)) process.kill(browser ?? child.pid); // npx does not pass every signal on.
+    await expect.poll(() => family.filter(isRunning)).toEqual([]);
+  });
+  const ended = once(child, 'exit').then(([code, signal]) => {
+    throw new Error(`the app ended with ${code ?? signal} before it had a window`);
+  });
+  const id = await Promise.race([xdo('search', '--sync', '--onlyvisible', '--name', title), ended]);
+  const geometry = await xdo('getwindowgeometry', '--shell', id);
+  const [x, y] = ['X', 'Y'].map((name) => Number(new RegExp(`^${name}=(.*)`, 'm').exec(geometry)[1]));
+  return {
+    id,
+    family: () => familyOf(child.pid),
+    pagePid: () => familyOf(child.pid).find((pid) => commandOf(pid).includes('--type=renderer')),
+    pixels: () => grab({ x, y, width: 600, height: 400 }),
+    pixel: (dx, dy) => [...grab({ x: x + dx, y: y + dy, width: 1, height: 1 })],
+    point: (dx, dy) => xdo('mousemove', x + dx, y + dy, 'sleep', 0.05),
+  };
+}
+
+export const openWindow = ({ command, options }, ...args) =>
+  start({ command: [...command, '--bare', '--size', '600x400', ...args], options }, 'Pixelpane');
+
+export async function expectPanning(window) {
+  await expect.poll(() => differingPixels(window.pixels(), tileMap(600, 400).data)).toBe(0);
+  await window.point(400, 300);
+  await xdo('mousedown', 1);
+  for (const step of [1, 2, 3]) await window.point(400 - 41 * step, 300 - 19 * step);
+  await xdo('sleep', 0.3, 'mouseup', 1); // Held still, so that no glide follows.
+  await expect.poll(() => differingPixels(window.pixels(), tileMap(600, 400, 123, 57).data)).toBe(0);
+}
+
+export async function expectPicture(app) {
+  writeQuarters(path.join(app.options.cwd, 'a picture.png'));
+  const window = await openWindow(app, 'a picture.png');
+  const seen = () => [0, 1, 2, 3].map((i) => window.pixel(200 + 200 * (i % 2), 120 + 160 * (i >> 1)));
+  await expect.poll(seen).toEqual(QUARTERS);
+  return window;
+}
+
+/** `shared` maps the segment writable into the page's process, `copy` read-only, and `port` not at all. */
+export function transportOf(window) {
+  const access = segmentMappings(window.pagePid()).map((line) => line.split(' ')[1]);
+  return access.length === 0 ? 'port' : access.every((flags) => flags === 'rw-s') ? 'shared' : 'copy';
+}

@@ -133,11 +133,13 @@ class RenderLoop::Worker {
   void serve(std::unique_lock<std::mutex>& lock, RendererInstance& renderer) {
     Painter painter(renderer);
     while (!stopping_) {
-      // Only those queued by now, so that a stream of commands cannot keep frames from being drawn.
+      // Only those queued by now, so that a stream of commands cannot keep frames from being drawn. A frame must not
+      // carry the serial of a request whose commands have yet to run; another frame will follow those.
+      const double serial_before = request_.serial;
       for (size_t count = commands_.size(); count > 0 && !stopping_; --count) run_command(lock, renderer);
       if (stopping_) break;
       if (const std::optional<int> buffer = claim_buffer()) {
-        draw(lock, painter, *buffer);
+        draw(lock, painter, *buffer, commands_.empty() ? request_.serial : serial_before);
       } else if (commands_.empty()) {
         changed_.wait(lock);
       }
@@ -148,7 +150,8 @@ class RenderLoop::Worker {
     const Command command = std::move(commands_.front());
     commands_.pop_front();
     queued_bytes_ -= command.data.size();
-    if (call_renderer(lock, [&] { renderer.command(command.name, command.data); })) host_wants_frame_ = true;
+    call_renderer(lock, [&] { renderer.command(command.name, command.data); });
+    host_wants_frame_ = true;
   }
 
   std::optional<int> claim_buffer() {
@@ -158,8 +161,9 @@ class RenderLoop::Worker {
     return request_.surface->chain.claim(/*may_skip=*/host_wants_frame_);
   }
 
-  void draw(std::unique_lock<std::mutex>& lock, Painter& painter, int buffer) {
+  void draw(std::unique_lock<std::mutex>& lock, Painter& painter, int buffer, double serial) {
     FrameRequest request = request_;
+    request.serial = serial;
     stale_ = host_wants_frame_ = renderer_wants_frame_ = request_.redraw_all = false;
     bool published = false;
     last_frame_failed_ = !call_renderer(lock, [&] {

@@ -10,7 +10,7 @@ import { grab, xdo } from './display.ts';
 
 export const newFolder = () => mkdtempSync(path.join(tmpdir(), 'pixelpane-test-'));
 
-function environment(dataDir, extra) {
+export function environment(dataDir, extra) {
   const { ELECTRON_RUN_AS_NODE: _, ...env } = process.env;
   return { ...env, PIXELPANE_DATA_DIR: dataDir, ...extra };
 }
@@ -67,10 +67,20 @@ export class AppWindow {
   }
 }
 
+/** Playwright misses a page's first navigation if it attaches in the middle of it, and then waits for ever. */
+async function attach(options, attemptsLeft = 3) {
+  try {
+    return await _electron.launch({ ...options, timeout: 15_000 });
+  } catch (error) {
+    if (error.name !== 'TimeoutError' || attemptsLeft === 1) throw error;
+    return attach(options, attemptsLeft - 1);
+  }
+}
+
 /** Starts the real Electron under Playwright, on the app unless `directory` names another. */
 export async function launch(args = [], { directory = root, dataDir = undefined, env = {} } = {}) {
   const folder = dataDir ?? newFolder();
-  const electron = await _electron.launch({
+  const electron = await attach({
     executablePath: (await ensureElectron()).executable,
     args: electronArguments(directory, args),
     env: environment(folder, env),

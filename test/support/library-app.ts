@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { builtInScene } from 'pixelpane/main';
 import { launch } from './electron.ts';
+import { startRemote, until } from './remote.ts';
 import { probe } from './renderers.ts';
 
 const LIBRARY_APP = fileURLToPath(new URL('../fixtures/library-app', import.meta.url));
@@ -19,19 +20,19 @@ export const RENDERERS = {
 export const pageIsReady = (page) => page.waitForFunction(() => 'mount' in window, null, { polling: 20 });
 
 export async function launchLibraryApp({ args = [], size = SIZE, renderers = {}, preferences = {} } = {}) {
-  const window = { bounds: { x: 0, y: 0, ...size }, renderers: { ...RENDERERS, ...renderers }, preferences };
-  const app = await launch(args, { directory: LIBRARY_APP, env: { PIXELPANE_TEST_WINDOW: JSON.stringify(window) } });
+  const first = { bounds: { x: 0, y: 0, ...size }, renderers: { ...RENDERERS, ...renderers }, preferences };
+  const app = await launch(args, { directory: LIBRARY_APP, env: { PIXELPANE_TEST_WINDOW: JSON.stringify(first) } });
   await pageIsReady(app.page);
-  const until = (condition, argument?) => app.page.waitForFunction(condition, argument, { polling: 20 });
+  const untilInPage = (condition, argument?) => app.page.waitForFunction(condition, argument, { polling: 20 });
   return Object.assign(app, {
-    until,
+    until: untilInPage,
     /** Mounts fresh canvases, and waits for their first frames. */
     async show(...allProps) {
       await app.page.evaluate((all) => {
         mount();
         mount(...all);
       }, allProps);
-      await until((count) => canvases.slice(0, count).every((each) => each?.frame), allProps.length);
+      await untilInPage((count) => canvases.slice(0, count).every((each) => each?.frame), allProps.length);
     },
     /** A fresh page in a window of the first size. */
     async reset() {
@@ -42,5 +43,23 @@ export async function launchLibraryApp({ args = [], size = SIZE, renderers = {},
     status: () => app.page.evaluate(() => canvas.status),
     view: () => app.page.evaluate(() => canvas.frame.view),
     errors: () => app.page.evaluate(() => errors),
+  });
+}
+
+/** The same app, with no debugger. */
+export async function startRemoteLibraryApp(size = SIZE, renderers = {}) {
+  const first = { bounds: { x: 0, y: 0, ...size }, renderers: { ...RENDERERS, ...renderers } };
+  const app = await startRemote('test/fixtures/library-app/main.js', [], {
+    PIXELPANE_TEST_WINDOW: JSON.stringify(first),
+  });
+  await until(() => app.page(() => 'mount' in window), 'the page');
+  return Object.assign(app, {
+    async show(props) {
+      await app.page((each) => {
+        mount();
+        mount(each);
+      }, props);
+      await until(() => app.page(() => canvas?.frame !== undefined), 'a frame');
+    },
   });
 }

@@ -1,0 +1,136 @@
+import { PNG } from 'pngjs';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { grab } from '../support/display.ts';
+import { launchLibraryApp, SIZE } from '../support/library-app.ts';
+import { differingPixels, tileMap } from '../support/tiles.ts';
+
+let app;
+beforeAll(async () => {
+  app = await launchLibraryApp({ args: ['--enable-unsafe-swiftshader'] });
+});
+beforeEach(() => app.reset());
+afterAll(() => app.close());
+
+const shows = (wanted, rect?, tolerance = 0) =>
+  expect.poll(async () => differingPixels(await app.pixels(rect), wanted, tolerance)).toBe(0);
+
+/** The probe's ramp over an orange page. */
+function rampOverOrange(width, height) {
+  return new Uint8Array(width * height * 4).map((_, at) => {
+    const [x, alpha] = [((at >> 2) % width) & 255, Math.floor((at >> 2) / width) & 255];
+    const level = Math.floor((x * alpha + 127) / 255);
+    return Math.round(
+      [level, alpha - level, alpha, alpha][at % 4] + ([255, 128, 0, 255][at % 4] * (255 - alpha)) / 255,
+    );
+  });
+}
+
+describe.each(['software', 'webgl'])('the %s presenter', (presenter) => {
+  test.each(['BYTE_RGBA_PRE', 'BYTE_BGRA_PRE', 'INT_ARGB_PRE'])(
+    'blends %s with the HTML beneath',
+    async (pixelFormat) => {
+      await app.show({ renderer: 'ramp translucent', presenter, pixelFormat, style: { background: '#ff8000' } });
+      expect((await app.status()).presenter.kind).toBe(presenter);
+      await shows(rampOverOrange(SIZE.width, SIZE.height), undefined, 1);
+    },
+  );
+
+  test('shows the map exactly, under HTML', async () => {
+    await app.show({ renderer: 'tiles', presenter });
+    await shows(tileMap(SIZE.width, SIZE.height).data);
+    await app.page.evaluate((kind) => {
+      const veil = createElement('div', { style: { width: 50, height: 50, background: '#0000ff80' } });
+      mount({ renderer: 'tiles', presenter: kind, children: veil });
+    }, presenter);
+    await expect.poll(() => app.pixel(10, 10)).toEqual([127, 0, 128, 255]);
+  });
+
+  test.each(['tiles', 'ramp translucent'])('never stretches or flashes %s during resizes', async (renderer) => {
+    const style = { width: 300, height: 200, background: '#ff8000' };
+    const row = { x: 0, y: 128, width: 290, height: 1 };
+    const wanted = renderer === 'tiles' ? tileMap(290, 1).data : rampOverOrange(290, 129).subarray(290 * 128 * 4);
+    await app.show({ renderer, presenter, style });
+    await shows(wanted, row, 1);
+    let isResizing = true;
+    const resizing = app.page
+      .evaluate(async () => {
+        const box = document.querySelector('#root > div').style;
+        for (let i = 0; i < 40; i++) {
+          Object.assign(box, { width: `${300 + ((i * 137) % 300)}px`, height: `${200 + ((i * 91) % 200)}px` });
+          for (let wait = i % 6; wait >= 0; wait--) await nextDisplayFrame();
+        }
+        Object.assign(box, { width: '600px', height: '400px' });
+      })
+      .finally(() => {
+        isResizing = false;
+      });
+    let wrong = 0;
+    while (isResizing) {
+      if (differingPixels(grab(row), wanted, 1) > 0) wrong++;
+      await new Promise((resolve) => setTimeout(resolve, 2));
+    }
+    await resizing;
+    expect(wrong).toBe(0);
+    await shows(renderer === 'tiles' ? tileMap(600, 400).data : rampOverOrange(600, 400), undefined, 1);
+  });
+
+  test('redraws what updateBuffer returns, in every view of a PixelBuffer', async () => {
+    await app.page.evaluate((kind) => {
+      const words = new Uint32Array(new SharedArrayBuffer(100 * 100 * 4)).fill(0xff0000ff);
+      window.buffer = new pixelpane.PixelBuffer(100, 100, words, 'INT_ARGB_PRE');
+      const view = (key, viewport) => createElement(pixelpane.PixelCanvas, { key, buffer, viewport, presenter: kind });
+      render([view(0), view(1, { x: 50, y: 60, width: 50, height: 40 })]);
+    }, presenter);
+    await expect.poll(() => app.pixel(149, 39)).toEqual([0, 0, 255, 255]);
+    await app.page.evaluate(() =>
+      buffer.updateBuffer(({ buffer: words }) => {
+        words.fill(0xffff0000);
+        return { x: 60, y: 70, width: 10, height: 10 };
+      }),
+    );
+    const wanted = new Uint8Array(150 * 100 * 4).map((_, at) => {
+      const [x, y] = [(at >> 2) % 150, Math.floor((at >> 2) / 150)];
+      const [u, v] = x < 100 ? [x, y] : [x - 50, y + 60];
+      if (v >= 100) return 255;
+      return (u >= 60 && u < 70 && v >= 70 && v < 80 ? [255, 0, 0, 255] : [0, 0, 255, 255])[at % 4];
+    });
+    await shows(wanted, { x: 0, y: 0, width: 150, height: 100 });
+  });
+});
+
+test('a view can be read through its viewport, but not written', async () => {
+  const read = await app.page.evaluate(async () => {
+    const bytes = Uint8Array.of(0, 0, 0, 0, 30, 20, 10, 255, 0, 0, 0, 0, 0, 0, 128, 128);
+    const view = new pixelpane.PixelView(document.body);
+    view.show(new pixelpane.PixelBuffer(2, 2, bytes, 'BYTE_BGRA_PRE'), { x: 1, y: 0, width: 1, height: 2 });
+    view.readRegion().data.fill(7);
+    const outside = await Promise.resolve()
+      .then(() => view.readPixel(1, 0))
+      .catch(String);
+    const png = [...new Uint8Array(await (await view.toBlob()).arrayBuffer())];
+    return { pixels: [view.readPixel(0, 0), view.readPixel(0, 1)], outside, png };
+  });
+  expect(read.pixels).toEqual([
+    [10, 20, 30, 255],
+    [255, 0, 0, 128],
+  ]);
+  expect(read.outside).toMatch(/RangeError: .* within 1x2/);
+  expect([...PNG.sync.read(Buffer.from(read.png)).data]).toEqual(read.pixels.flat());
+});
+
+test('software stands in while the WebGL context is lost, and hands back when it is restored', async () => {
+  await app.show({ renderer: 'tiles', presenter: 'webgl' });
+  await app.page.evaluate(() => {
+    window.loser = document.querySelector('canvas').getContext('webgl2').getExtension('WEBGL_lose_context');
+    loser.loseContext();
+  });
+  await expect
+    .poll(app.status)
+    .toMatchObject({ presenter: { kind: 'software', reason: 'WebGL2 failed: its context was lost' } });
+  await shows(tileMap(SIZE.width, SIZE.height).data);
+  await app.drag(300, 200, -70, -30);
+  await shows(tileMap(SIZE.width, SIZE.height, 70, 30).data);
+  await app.page.evaluate(() => loser.restoreContext());
+  await expect.poll(app.status).toMatchObject({ presenter: { kind: 'webgl' } });
+  await shows(tileMap(SIZE.width, SIZE.height, 70, 30).data);
+});

@@ -1,0 +1,64 @@
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { parseCommandLine } from '../../main/app/command-line.ts';
+
+const parse = (line) => parseCommandLine(line.split(' '));
+
+test.each([
+  ['--scene tiles --size=1000X800 --bare', { scene: 'tiles', size: { width: 1000, height: 800 }, bare: true }],
+  ['--view -0.75,-1e-3', { view: { x: -0.75, y: -0.001 } }],
+  ['--view=1,2,0.5,-90', { view: { x: 1, y: 2, zoom: 0.5, rotation: -90 } }],
+  [
+    'a.jpg --export b.jpg --quality 80 --format JPG',
+    { files: ['a.jpg'], export: 'b.jpg', quality: 80, format: 'jpeg' },
+  ],
+  ['--transport port -- --bare -x.png', { transport: 'port', files: ['--bare', '-x.png'] }],
+  ['-h', { help: true }],
+])('reads %s', (line, options) => {
+  expect(parse(line)).toEqual({ files: [], ...options });
+});
+
+test("lets Chromium's switches by", () => {
+  const line =
+    '--no-sandbox --disable-gpu --force-device-scale-factor=1.5 --use-angle=swiftshader --lang=de --inspect=0';
+  expect(parse(`${line} --ozone-platform=x11 --remote-debugging-port=0 --js-flags=--expose-gc --v=1`)).toEqual({
+    files: [],
+  });
+});
+
+test('takes a file whose name starts with a dash for a file', () => {
+  const before = process.cwd();
+  onTestFinished(() => process.chdir(before));
+  process.chdir(mkdtempSync(path.join(tmpdir(), 'pixelpane-test-')));
+  writeFileSync('-v2.png', '');
+  expect(parse('-v2.png')).toEqual({ files: ['-v2.png'] });
+});
+
+test.each([
+  ['--bogus', 'unknown flag "--bogus"'],
+  ['--no-such-flag', 'unknown flag'],
+  ['--exportdir x', 'unknown flag'],
+  ['--constructor', 'unknown flag'],
+  ['-x', 'unknown flag "-x"'],
+  ['--scene moon', '--scene must be one of tiles, mandelbrot, image, not "moon"'],
+  ['--scene', '--scene needs a value'],
+  ['--size --bare', '--size needs a value'],
+  ['--size 0x5', '--size must be WxH, each from 1 to 16384'],
+  ['--size 16385x5', '--size must be'],
+  ['--size 5', '--size must be'],
+  ['--view 1', '--view must be'],
+  ['--view 1,,1', '--view must be'],
+  ['--view 1,2,0', '--view must be'],
+  ['--view 1,NaN', '--view must be'],
+  ['--view 1,2,3,4,5', '--view must be'],
+  ['--transport a\nb', '--transport must be'],
+  ['--export a --quality 101', '--quality must be a whole number from 1 to 100'],
+  ['--bare=yes', '--bare takes no value'],
+  ['--srgb', '--srgb needs --export'],
+  ['a.png --scene tiles', 'give either a file or --scene tiles'],
+])('refuses %j in one line', (line, message) => {
+  expect(() => parse(line)).toThrow(message);
+  expect(() => parse(line)).not.toThrow('\n');
+});

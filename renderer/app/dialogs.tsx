@@ -33,7 +33,7 @@ function Keys(): ReactElement {
         rows={[
           ['Pan', 'Drag, two-finger scroll, or the arrow keys'],
           ['Zoom', 'Wheel, pinch, or + and −'],
-          ['Rotate', 'Alt-drag, a twist on a touch screen, or [ and ]'],
+          ['Rotate', 'Alt-drag, a two-finger twist, or [ and ]'],
           ['Fit', '0'],
           ['Actual pixels', '1'],
           ['Next picture', 'Page Down; Page Up goes back'],

@@ -11,13 +11,18 @@ export function announceFrame(frame: PresentedFrame): void {
   for (const listener of listeners) listener(frame);
 }
 
+/** Returns the function that unsubscribes. */
+export function onFrame(listener: FrameListener): () => void {
+  listeners.add(listener);
+  return () => void listeners.delete(listener);
+}
+
 /** Calls `listener`, which must be stable, with the frame on screen and with each one after it. */
 export function useFrames(listener: FrameListener): void {
   useEffect(() => {
     const current = useUi.getState().canvas?.frame;
     if (current) listener(current);
-    listeners.add(listener);
-    return () => void listeners.delete(listener);
+    return onFrame(listener);
   }, [listener]);
 }
 

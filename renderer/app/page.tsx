@@ -3,8 +3,9 @@ import { createRoot } from 'react-dom/client';
 import { App } from './app.tsx';
 import { act, bridge } from './bridge.ts';
 import { acceptDrops } from './drops.ts';
+import { onFrame } from './frames.ts';
 import { handleEvent } from './requests.ts';
-import { useApp } from './store.ts';
+import { useApp, useUi } from './store.ts';
 import './styles/index.css';
 
 const stopWaiting = useApp.subscribe(({ launch }) => {
@@ -20,6 +21,9 @@ const stopWaiting = useApp.subscribe(({ launch }) => {
 // The canvas has the focus from the start, and shows that only to somebody who moves it by keyboard.
 window.addEventListener('keydown', ({ key }) => key === 'Tab' && document.body.classList.add('tabbing'));
 window.addEventListener('pointerdown', () => document.body.classList.remove('tabbing'));
+
+// For the DevTools console and the benchmark.
+Object.assign(window, { pixelpaneApp: { app: useApp, ui: useUi, onFrame } });
 
 acceptDrops();
 bridge.listen(handleEvent);

@@ -90,7 +90,7 @@ export function Toolbar(): ReactElement {
         />
       </div>
       <fieldset className="group middle" aria-label="View" disabled={!hasCanvas}>
-        <ViewTools />
+        <ViewTools key={String(hasCanvas)} />
       </fieldset>
       <div className="group">
         <IconButton

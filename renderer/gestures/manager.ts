@@ -95,7 +95,8 @@ export class GestureManager {
     const point = this.#pointOf(event);
     const pivot = event.altKey ? centreOf(this.#surface.getBoundingClientRect()) : undefined;
     const commands = this.#drag.move(event.pointerId, point, pivot);
-    for (const command of commands) this.#emit(command, event.timeStamp);
+    const [earliest = event] = event.getCoalescedEvents?.() ?? [];
+    for (const command of commands) this.#emit(command, earliest.timeStamp);
     if (pivot || this.#drag.pointerCount > 1) this.#glide.stop();
     else if (commands.length > 0) this.#glide.track(point, event.timeStamp);
   }

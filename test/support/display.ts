@@ -47,5 +47,5 @@ export function grab({ x, y, width, height }) {
 }
 
 export async function xdo(...args) {
-  return (await promisify(execFile)('xdotool', args.map(String))).stdout.trim();
+  return (await promisify(execFile)('xdotool', args.map(String), { timeout: 30_000 })).stdout.trim();
 }

@@ -47,9 +47,9 @@ export async function launchLibraryApp({ args = [], size = SIZE, renderers = {},
 }
 
 /** The same app, with no debugger. */
-export async function startRemoteLibraryApp(size = SIZE, renderers = {}) {
-  const first = { bounds: { x: 0, y: 0, ...size }, renderers: { ...RENDERERS, ...renderers } };
-  const app = await startRemote('test/fixtures/library-app/main.js', [], {
+export async function startRemoteLibraryApp(args = []) {
+  const first = { bounds: { x: 0, y: 0, ...SIZE }, renderers: RENDERERS };
+  const app = await startRemote('test/fixtures/library-app/main.js', args, {
     PIXELPANE_TEST_WINDOW: JSON.stringify(first),
   });
   await until(() => app.page(() => 'mount' in window), 'the page');

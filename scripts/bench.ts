@@ -1,0 +1,3 @@
+import { runMeasurement } from './setup/measurement.ts';
+
+await runMeasurement('bench');

@@ -1,0 +1,118 @@
+// The way of a frame: transports, sizes, formats and dirty rectangles.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { testLibrary } from '../support/renderers.ts';
+import { framesPerSecond, HD, startApp, UHD } from './driver.ts';
+import { inputToScreen, screenRate } from './screen.ts';
+import { alternate } from './statistics.ts';
+
+const RUN_MS = 2000;
+
+/** In the page, with no native canvas mounted. */
+async function fillEmptyCanvas(milliseconds) {
+  const canvas = Object.assign(document.createElement('canvas'), { width: innerWidth, height: innerHeight });
+  canvas.style.cssText = 'position: fixed; left: 0; top: 0';
+  document.body.append(canvas);
+  const context = canvas.getContext('2d', { alpha: false });
+  const times = [];
+  for (const start = performance.now(); performance.now() - start < milliseconds + 400; ) {
+    await new Promise(requestAnimationFrame);
+    context.fillStyle = `rgb(${times.length % 256} 0 0)`;
+    context.fillRect(0, 0, canvas.width, canvas.height);
+    times.push(performance.now());
+  }
+  canvas.remove();
+  return times.filter((time) => time > times[0] + 400);
+}
+
+/** In either process: the longest time that a 4 ms timer was late by. */
+async function longestStall(milliseconds) {
+  let [last, longest] = [performance.now(), 0];
+  const timer = setInterval(() => {
+    longest = Math.max(longest, performance.now() - last - 4);
+    last = performance.now();
+  }, 4);
+  await new Promise((resolve) => setTimeout(resolve, milliseconds));
+  clearInterval(timer);
+  return longest;
+}
+
+async function compareTransports(size, rounds, others) {
+  const app = await startApp(size);
+  await app.addClock();
+  const panOn = (tuning) => async () => {
+    await app.tune(tuning);
+    return app.pan(RUN_MS);
+  };
+  const runs = await alternate(rounds, {
+    shared: panOn({ transport: 'shared' }),
+    port: panOn({ transport: 'port' }),
+    async emptyCanvas() {
+      await app.showScene('image'); // There is no picture, so the page is empty.
+      const times = await app.page(fillEmptyCanvas, RUN_MS);
+      await app.showScene('tiles');
+      return { fps: framesPerSecond(times) };
+    },
+  });
+  Object.assign(
+    runs,
+    await alternate(1, Object.fromEntries(Object.entries(others).map(([name, tuning]) => [name, panOn(tuning)]))),
+  );
+
+  await app.tune();
+  const [main, page] = await app.whileDragging(() =>
+    Promise.all([app.main(longestStall, RUN_MS), app.page(longestStall, RUN_MS)]),
+  );
+  const screen = { fps: await screenRate(app, RUN_MS), inputToScreen: await inputToScreen(app, 50) };
+  await app.close();
+  return { runs, longestStall: { main, page }, screen };
+}
+
+export const measureHd = () =>
+  compareTransports(HD, 5, {
+    copy: { transport: 'copy' },
+    BYTE_BGRA_PRE: { pixelFormat: 'BYTE_BGRA_PRE' },
+    INT_ARGB_PRE: { pixelFormat: 'INT_ARGB_PRE' },
+  });
+
+export const measureUhd = () => compareTransports(UHD, 3, {});
+
+/** With the toolbar, the status bar and the translucent label, and a canvas that is still 1920x1080. */
+export async function measureWholeApp() {
+  const app = await startApp({ width: HD.width, height: HD.height + 72 }, []);
+  const runs = await alternate(2, { tiles: () => app.pan(RUN_MS) });
+  await app.showScene('mandelbrot');
+  runs.mandelbrot = [await app.pan(RUN_MS)];
+  await app.close();
+  return runs;
+}
+
+export async function measureDirtyRectangle() {
+  const app = await startApp(HD, ['--bare', '--renderer', testLibrary('probe')]);
+  const drawEveryFrame = (mode) => async () => {
+    const drawing = app.page(
+      async ([name, duration]) => {
+        const { canvas } = pixelpaneApp.ui.getState();
+        canvas.restart();
+        canvas.send('mode', name);
+        for (let i = 0, start = performance.now(); performance.now() - start < duration; i++) {
+          canvas.send('paint', `100 100 64 64 ${(i * 999).toString(16)}`);
+          await new Promise(requestAnimationFrame);
+        }
+      },
+      [mode, RUN_MS + 600],
+    );
+    await sleep(400);
+    return (await Promise.all([app.measureFrames(RUN_MS), drawing]))[0];
+  };
+  const runs = await alternate(2, { full: drawEveryFrame('stamp'), dirty64: drawEveryFrame('paint') });
+  await app.close();
+  return runs;
+}
+
+/** Milliseconds from starting the process until its first frame has been presented. */
+export async function measureFirstFrame(args = []) {
+  const app = await startApp(HD, ['--bare', ...args]);
+  const time = performance.now() - app.startedAt;
+  await app.close();
+  return time;
+}

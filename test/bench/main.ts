@@ -1,0 +1,48 @@
+// docs/performance.md describes the method.
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { say } from '../../scripts/setup/shell.ts';
+import { startDisplay } from '../support/display.ts';
+import { startApp, UHD } from './driver.ts';
+import { measureDirtyRectangle, measureFirstFrame, measureHd, measureUhd, measureWholeApp } from './frames.ts';
+import { measureGigapixel, measurePicture } from './pictures.ts';
+import { measureMandelbrot, measureTiles } from './renderers.ts';
+import { ratiosOf, report } from './report.ts';
+import { alternate } from './statistics.ts';
+
+async function describeMachine() {
+  const app = await startApp({ width: 64, height: 64 });
+  const electron = await app.main(() => `Electron ${process.versions.electron}`);
+  const presenter = await app.page(() => `${pixelpaneApp.ui.getState().status.presenter.kind} presenter`);
+  await app.close();
+  return { processor: `${cpus().length} x ${cpus()[0].model.trim()}`, electron, presenter };
+}
+
+const PARTS = {
+  machine: describeMachine,
+  hd: measureHd,
+  uhd: measureUhd,
+  wholeApp: measureWholeApp,
+  dirty: measureDirtyRectangle,
+  firstFrame: async () => (await alternate(3, { start: measureFirstFrame })).start,
+  tiles: measureTiles,
+  mandelbrot: measureMandelbrot,
+  picture: measurePicture,
+  gigapixel: measureGigapixel,
+};
+
+const { values } = parseArgs({
+  options: { json: { type: 'boolean' }, gigapixel: { type: 'boolean' }, only: { type: 'string' } },
+});
+const names = values.only?.split(',') ?? Object.keys(PARTS).filter((name) => name !== 'gigapixel' || values.gigapixel);
+if (!names.every((name) => name in PARTS)) throw new Error(`--only takes some of ${Object.keys(PARTS)}`);
+
+const display = await startDisplay(UHD.width + 64, UHD.height + 64);
+const figures = {};
+for (const name of names) {
+  if (!values.json) say(`measuring: ${name}`);
+  figures[name] = await PARTS[name]();
+}
+display.stop();
+if (values.only) console.log(JSON.stringify(figures));
+else console.log(values.json ? JSON.stringify({ ratios: ratiosOf(figures), ...figures }, null, 2) : report(figures));

@@ -1,0 +1,92 @@
+import { median, ratio } from './statistics.ts';
+
+const fps = (run) => run.fps;
+
+/** Each with its bound, and the way from the raw figures to it. */
+const TARGETS = {
+  fpsOverPort: ['>=', 4, ({ hd }) => ratio(hd.runs.shared, hd.runs.port, fps)],
+  fpsOverEmptyCanvas: ['>=', 1, ({ hd }) => ratio(hd.runs.shared, hd.runs.emptyCanvas, fps)],
+  handoverOverPort: ['>=', 100, ({ hd }) => ratio(hd.runs.port, hd.runs.shared, (run) => run.handover)],
+  tilesOverMemset: ['<=', 1.2, ({ tiles }) => ratio(tiles.tiles, tiles.memset)],
+  simdOverScalar: ['>=', 3, ({ mandelbrot }) => ratio(mandelbrot.scalar, mandelbrot.vector)],
+  threadsOverOne: ['>=', 1.7, ({ mandelbrot }) => ratio(mandelbrot.vector, mandelbrot.twoThreads)],
+  imageFpsOverTiles: ['>=', 0.85, ({ picture }) => ratio(picture.panning.image, picture.panning.tiles, fps)],
+  openOverThumbnail: [
+    '<=',
+    1,
+    ({ picture: { opening } }) => ratio(opening.pixelpane, opening.vipsthumbnail, (run) => run.firstView),
+  ],
+};
+
+export const ratiosOf = (figures) =>
+  Object.fromEntries(Object.entries(TARGETS).map(([key, [, , find]]) => [key, find(figures)]));
+
+const show = (value) =>
+  typeof value === 'string' ? value : Number.isFinite(value) ? String(Number(value.toPrecision(3))) : '';
+
+function table(rows) {
+  const cells = rows.map((row) => row.map(show));
+  const widths = cells[0].map((_, i) => Math.max(...cells.map((row) => row[i]?.length ?? 0)));
+  const line = (row) => row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  ');
+  return cells.map((row) => line(row).trimEnd()).join('\n');
+}
+
+function frameRows(prefix, runsByName) {
+  return Object.entries(runsByName).map(([name, runs]) => [
+    `${prefix} ${name}`,
+    ...['fps', 'render', 'handover', 'present', 'latency', 'latency99'].map((key) =>
+      median(runs.map((run) => run[key])),
+    ),
+    ...['main', 'page', 'compositor'].map((role) => median(runs.map((run) => run.cpu?.[role]))),
+  ]);
+}
+
+const sizeRows = (name, { screen, longestStall }) => [
+  [`${name} changes of the X server's screen, a second`, screen.fps],
+  [`${name} input to screen, median ms`, screen.inputToScreen.median],
+  [`${name} input to screen, 99th percentile ms`, screen.inputToScreen.p99],
+  [`${name} longest stall of main, ms`, longestStall.main],
+  [`${name} longest stall of the page, ms`, longestStall.page],
+];
+
+export function report(figures) {
+  const { machine, hd, uhd, wholeApp, dirty, tiles, mandelbrot, picture, firstFrame, gigapixel } = figures;
+  const ratios = Object.entries(ratiosOf(figures)).map(([key, value]) => {
+    const [relation, bound] = TARGETS[key];
+    return [
+      key,
+      value,
+      `${relation} ${bound}`,
+      (relation === '>=' ? value >= bound : value <= bound) ? 'met' : 'MISSED',
+    ];
+  });
+  const medians = (prefix, runsByName) =>
+    Object.entries(runsByName).map(([name, runs]) => [`${prefix}: ${name}, ms`, median(runs)]);
+  const opened = (runs, key) => median(runs.map((run) => run[key]));
+  return [
+    Object.values(machine).join(', '),
+    table([['Ratio', 'measured', 'target', ''], ...ratios]),
+    table([
+      ['A frame, in ms', 'fps', 'render', 'handover', 'present', 'latency', '99th', 'CPU main', 'page', 'compositor'],
+      ...frameRows('1080p', hd.runs),
+      ...frameRows('2160p', uhd.runs),
+      ...frameRows('whole app', wholeApp),
+      ...frameRows('beside a picture:', picture.panning),
+      ...frameRows('redrawing', dirty),
+    ]),
+    table([
+      ...sizeRows('1080p', hd),
+      ...sizeRows('2160p', uhd),
+      ...medians('Filling 1080p', tiles),
+      ...medians('Mandelbrot', mandelbrot),
+      ['Process start to first frame, ms', median(firstFrame)],
+      ['150 MP: first view, ms', opened(picture.opening.pixelpane, 'firstView')],
+      ['150 MP: vipsthumbnail, ms', opened(picture.opening.vipsthumbnail, 'firstView')],
+      ['150 MP: all detail, ms', opened(picture.opening.pixelpane, 'detail')],
+      ['150 MP: second opening, ms', picture.reopening.firstView],
+      ['150 MP: process start to first view, ms', picture.fromProcessStart],
+      ['150 MP: memory above the tile scene (at most 300), MB', picture.memory],
+      ...(gigapixel ? [['1,500 MP: memory above the tile scene (at most 600), MB', gigapixel.memory]] : []),
+    ]),
+  ].join('\n\n');
+}

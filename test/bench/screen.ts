@@ -1,0 +1,64 @@
+// Measurements on the X server's own screen, which check what the page reports.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { grab } from '../support/display.ts';
+import { framesPerSecond } from './driver.ts';
+import { median, percentile } from './statistics.ts';
+
+const now = () => Number(process.hrtime.bigint()) / 1e6;
+
+/** Watches a row that is wider than a tile, so that any sideways pan changes it. */
+function watcher({ x, y }) {
+  const look = () => grab({ x: x + 600, y: y + 500, width: 260, height: 1 });
+  let last = look();
+  return () => {
+    const seen = look();
+    const hasChanged = !seen.equals(last);
+    last = seen;
+    return hasChanged;
+  };
+}
+
+const contentBounds = (app) => app.main(() => electron.BrowserWindow.getAllWindows()[0].getContentBounds());
+
+/** Pans by a few pixels in every display frame, and counts how often the screen changes. */
+export async function screenRate(app, milliseconds) {
+  await app.setView({ x: 1000, y: 1408 });
+  const hasChanged = watcher(await contentBounds(app));
+  const panning = app.page(async (duration) => {
+    for (
+      const start = performance.now();
+      performance.now() - start < duration;
+      await new Promise(requestAnimationFrame)
+    ) {
+      pixelpaneApp.ui.getState().canvas.command({ type: 'pan', dx: -3, dy: 0 });
+    }
+  }, milliseconds + 500);
+  await sleep(400);
+  const times = [];
+  for (const start = now(); now() - start < milliseconds; await sleep(2)) if (hasChanged()) times.push(now());
+  await panning;
+  return framesPerSecond(times.slice(1));
+}
+
+/** From a scroll event in the main process to the change on the screen, one event at a time. */
+export async function inputToScreen(app, count) {
+  await app.setView({ x: 1000, y: 1408 });
+  await sleep(200);
+  const hasChanged = watcher(await contentBounds(app));
+  const delays = [];
+  for (let i = 0; i < count; i++) {
+    const sent = await app.main(() => {
+      const time = Number(process.hrtime.bigint()) / 1e6;
+      const scroll = { type: 'mouseWheel', x: 500, y: 500, deltaX: -5, deltaY: 0, hasPreciseScrollingDeltas: true };
+      electron.BrowserWindow.getAllWindows()[0].webContents.sendInputEvent(scroll);
+      return time;
+    });
+    while (!hasChanged()) {
+      if (now() - sent > 5000) throw new Error('A scroll did not reach the screen');
+      await sleep(1);
+    }
+    delays.push(now() - sent);
+    await sleep(i % 17); // Spreads the events over the display frame.
+  }
+  return { median: median(delays), p99: percentile(delays, 0.99) };
+}

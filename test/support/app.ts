@@ -1,0 +1,65 @@
+// The viewer, as a user works it.
+import { rmSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished } from 'vitest';
+import { xdo } from './display.ts';
+import { launch, newFolder } from './electron.ts';
+import { differingPixels } from './tiles.ts';
+
+export function scratchFolder() {
+  const folder = newFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+async function focusWindow(title) {
+  const id = (await xdo('search', '--sync', '--onlyvisible', '--name', title)).split('\n').at(-1);
+  await xdo('windowfocus', '--sync', id);
+  await sleep(300);
+}
+
+/** Types a path into the system's own file dialog. */
+export async function answerFileDialog(title, file) {
+  await focusWindow(`^${title}$`);
+  await xdo('key', ...(title.startsWith('Open') || title.startsWith('Find') ? ['ctrl+l'] : []), 'ctrl+a');
+  await xdo('type', '--delay', 5, file);
+  await xdo('sleep', 0.5, 'key', 'Return');
+}
+
+/** Starts the app for the length of one test. */
+export async function launchApp(args = [], options = {}) {
+  const app = await launch(args, options);
+  onTestFinished(() => app.close());
+  await app.page.waitForSelector('#root > *', { state: 'attached' });
+  return Object.assign(app, {
+    button: (name) => app.page.getByRole('button', { name, exact: true }),
+    radio: (name) => app.page.getByRole('radio', { name, exact: true }),
+    sees: (text) => app.page.getByText(text).first().waitFor(),
+    title: () => app.withWindow((window) => window.getTitle()),
+    shows: ({ data }, rect?, tolerance = 0) =>
+      expect.poll(async () => differingPixels(await app.pixels(rect), data, tolerance)).toBe(0),
+    /** Clicks the menu item at a path of labels. */
+    menu: (...labels) =>
+      app.electron.evaluate(({ Menu }, names) => {
+        const find = (items, name) => items.find(({ label }) => label.replace(/&(.)/g, '$1') === name);
+        const item = names.reduce((parent, name) => find(parent.submenu.items, name), {
+          submenu: Menu.getApplicationMenu(),
+        });
+        if (!item.enabled) throw new Error(`${names} is disabled`);
+        item.click();
+      }, labels),
+    /** Real key presses, which reach the menu's shortcuts too. */
+    async press(...keys) {
+      await focusWindow('Pixelpane$');
+      await xdo('key', ...keys);
+    },
+    async drop(file) {
+      const devtools = await app.page.context().newCDPSession(app.page);
+      const data = { items: [], files: [file], dragOperationsMask: 1 };
+      for (const type of ['dragEnter', 'dragOver', 'drop']) {
+        await devtools.send('Input.dispatchDragEvent', { type, x: 100, y: 100, data });
+      }
+      await devtools.detach();
+    },
+  });
+}

@@ -37,6 +37,12 @@ export type Command =
   | { type: 'custom'; name: string; data: string | Uint8Array }
   | { type: 'redraw' };
 
+/** How much of a batch's `commandBytes` a command takes. It may be anything that a page has sent. */
+export function dataLength(command: unknown): number {
+  const data = (command as { data?: unknown } | null | undefined)?.data;
+  return typeof data === 'string' || data instanceof Uint8Array ? data.length : 0;
+}
+
 export type PageMessage<C = Command> =
   | { type: 'commands'; serial: number; commands: C[] }
   /** Answers `surface`. Without `ok`, the transport does not work here. */
@@ -58,7 +64,8 @@ export type HostMessage =
   | ({ type: 'surface' } & SurfaceOffer)
   /** On `shared` a bare signal. `copy` adds the frame, and `port` also the tightly packed pixels of its dirty part. */
   | { type: 'frame'; generation: number; frame?: Frame; pixels?: Uint8Array }
-  | { type: 'error'; message: string }
+  /** Frames with a higher number than `afterFrame` show that the trouble is over. */
+  | { type: 'error'; message: string; afterFrame: number }
   /** The GPU process has died, and taken the canvas's picture with it. */
   | { type: 'blank' }
   | { type: 'stalled'; stalled: boolean };

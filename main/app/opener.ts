@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { type BrowserWindow, dialog } from 'electron';
 import type { View } from 'pixelpane/main';
 import { EXTENSIONS } from '../../common/picture.ts';
 import {
@@ -11,6 +10,7 @@ import {
   SAVED_VIEW_EXTENSION,
   type SavedView,
 } from '../images/index.ts';
+import type { Dialogs } from './dialogs.ts';
 import type { Scenes } from './scenes.ts';
 import { MAX_RECENT } from './settings.ts';
 import { type AppStore, notify } from './store.ts';
@@ -23,7 +23,7 @@ export interface OpenHow {
 }
 
 export interface OpenerParts {
-  window: BrowserWindow;
+  dialogs: Dialogs;
   store: AppStore;
   tasks: Tasks;
   scenes: Scenes;
@@ -114,7 +114,7 @@ export class Opener {
   async #findMovedPicture(error: unknown): Promise<SavedView | undefined> {
     if (!(error instanceof MovedPictureError)) throw error;
     const name = path.basename(error.saved.picture);
-    const { response } = await dialog.showMessageBox(this.#parts.window, {
+    const response = await this.#parts.dialogs.question({
       type: 'question',
       title: 'Pixelpane',
       message: `Where is ${name}?`,
@@ -126,8 +126,8 @@ export class Opener {
     return picture ? { ...error.saved, picture } : undefined;
   }
 
-  async #ask(title: string, otherExtensions: string[], beside: string | undefined): Promise<string | undefined> {
-    const { filePaths } = await dialog.showOpenDialog(this.#parts.window, {
+  #ask(title: string, otherExtensions: string[], beside: string | undefined): Promise<string | undefined> {
+    return this.#parts.dialogs.fileToOpen({
       title,
       defaultPath: beside && path.dirname(beside),
       properties: ['openFile'],
@@ -136,7 +136,6 @@ export class Opener {
         { name: 'All files', extensions: ['*'] },
       ],
     });
-    return filePaths[0];
   }
 
   #remember(file: string): void {

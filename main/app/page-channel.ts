@@ -11,6 +11,7 @@ import {
   THEMES,
 } from '../../common/app-protocol.ts';
 import { EXPORT_FORMATS } from '../../common/picture.ts';
+import { withoutBigInts } from '../../common/untrusted.ts';
 import type { AppStore } from './store.ts';
 
 const index = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
@@ -72,7 +73,7 @@ export function connectPage(
     isListening = false;
   });
   contents.ipc.on(APP_CHANNELS.action, (event, input) => {
-    const { success, output } = v.safeParse(action, input);
+    const { success, output } = v.safeParse(action, withoutBigInts(input));
     if (!success || !isTrusted(event)) return;
     isListening = true;
     if (output.type === 'hello') send({ type: 'state', change: store.getState() });

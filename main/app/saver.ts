@@ -1,15 +1,16 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { app, type BrowserWindow, dialog } from 'electron';
+import { app } from 'electron';
 import type { ExportChoice } from '../../common/app-protocol.ts';
 import { EXTENSIONS } from '../../common/picture.ts';
 import { exportPicture, exportView, SAVED_VIEW_EXTENSION, writeSavedView } from '../images/index.ts';
+import type { Dialogs } from './dialogs.ts';
 import type { Scenes } from './scenes.ts';
 import { type AppStore, notify } from './store.ts';
 import type { TaskContext, Tasks } from './tasks.ts';
 
 export interface SaverParts {
-  window: BrowserWindow;
+  dialogs: Dialogs;
   store: AppStore;
   tasks: Tasks;
   scenes: Scenes;
@@ -59,16 +60,16 @@ export class Saver {
   }
 
   async #ask(title: string, suffix: string, extensions: readonly string[]): Promise<string | undefined> {
-    const { window, store } = this.#parts;
+    const { dialogs, store } = this.#parts;
     const source = this.#picture()?.info.path;
     const { dir, name } = source ? path.parse(source) : { dir: app.getPath('home'), name: store.getState().scene };
-    const { canceled, filePath } = await dialog.showSaveDialog(window, {
+    const filePath = await dialogs.fileToSave({
       title,
       defaultPath: path.join(dir, `${name}-${suffix}.${extensions[0]}`),
       filters: [{ name: `.${extensions[0]} files`, extensions: [...extensions] }],
       properties: ['showOverwriteConfirmation', 'createDirectory'],
     });
-    if (canceled) return undefined;
+    if (!filePath) return undefined;
     if (extensions.includes(path.extname(filePath).slice(1).toLowerCase())) return filePath;
     // GTK adds no extension, and nobody has agreed to replace the file that has one.
     const completed = `${filePath}.${extensions[0]}`;

@@ -66,6 +66,7 @@ export class Settings {
   saved: Promise<void> = Promise.resolve();
 
   readonly #file: string | undefined;
+  #isWriteDue = false;
 
   constructor(file?: string) {
     this.#file = file;
@@ -75,9 +76,11 @@ export class Settings {
   update(change: Partial<SettingsData>): void {
     this.data = { ...this.data, ...change };
     const file = this.#file;
-    if (!file) return;
+    if (!file || this.#isWriteDue) return;
+    this.#isWriteDue = true;
     this.saved = this.saved
       .then(() => {
+        this.#isWriteDue = false;
         mkdirSync(path.dirname(file), { recursive: true });
         return writeFileAtomically(file, `${JSON.stringify(this.data, null, 2)}\n`);
       })

@@ -4,6 +4,7 @@ import { CanvasHost } from 'pixelpane/main';
 import type { Action, AppEvent, AppState } from '../../common/app-protocol.ts';
 import { PictureStore } from '../images/index.ts';
 import type { Options } from './command-line.ts';
+import { Dialogs } from './dialogs.ts';
 import { buildMenu, MENU_STATE } from './menu.ts';
 import { Opener, type OpenHow } from './opener.ts';
 import { connectPage } from './page-channel.ts';
@@ -26,6 +27,7 @@ export class Viewer {
   readonly #opener: Opener;
   readonly #saver: Saver;
   readonly #send: (event: AppEvent) => void;
+  #menuTimer?: NodeJS.Timeout;
 
   constructor(options: Options, settings: Settings, origin: string) {
     const { bare = false, transport, presenter, renderer, files, view, page } = options;
@@ -43,7 +45,7 @@ export class Viewer {
     this.#tasks = new Tasks(this.#store);
     this.#scenes = new Scenes(this.#store, new CanvasHost(this.#window.webContents), renderer);
     this.#pictures = new PictureStore(storage);
-    const parts = { window: this.#window, store: this.#store, tasks: this.#tasks, scenes: this.#scenes };
+    const parts = { dialogs: new Dialogs(this.#window), store: this.#store, tasks: this.#tasks, scenes: this.#scenes };
     this.#opener = new Opener({ ...parts, pictures: this.#pictures });
     this.#saver = new Saver({ ...parts, toolPath: storage.toolPath });
     this.#send = connectPage(this.#window.webContents, origin, this.#store, {
@@ -116,10 +118,14 @@ export class Viewer {
     if (changed('scene', 'picture')) {
       this.#window.setTitle(scene === 'image' && picture ? `${picture.name} – Pixelpane` : 'Pixelpane');
     }
-    if (changed(...MENU_STATE) && !state.launch.bare) this.#showMenu();
+    if (changed(...MENU_STATE) && !state.launch.bare) {
+      // Once for a burst of changes, and after the page has heard of them: a native menu takes milliseconds to build.
+      this.#menuTimer ??= setTimeout(() => this.#showMenu());
+    }
   }
 
   #showMenu(): void {
+    this.#menuTimer = undefined;
     const state = this.#store.getState();
     const menu = state.launch.bare
       ? Menu.buildFromTemplate([{ role: process.platform === 'darwin' ? 'appMenu' : 'fileMenu' }])

@@ -1,3 +1,4 @@
+import { totalmem } from 'node:os';
 import type { Details, IpcMainEvent, IpcMainInvokeEvent, MessagePortMain, WebContents } from 'electron';
 import { messageOf } from '../../common/errors.ts';
 import { CHANNELS, type HostMessage, LIMITS, type OpenRequest } from '../../common/protocol.ts';
@@ -82,13 +83,19 @@ export class CanvasHost {
       if (!this.#isTrusted(event)) throw new Error(`Canvases are served only to the top frame of ${this.#origin}`);
       if (port) this.#open(parseOpenRequest(request), port);
     } catch (error) {
-      port?.postMessage({ type: 'error', message: messageOf(error) } satisfies HostMessage);
+      port?.postMessage({ type: 'error', message: messageOf(error), afterFrame: 0 } satisfies HostMessage);
       port?.close();
     }
   };
 
   #isTrusted({ senderFrame }: IpcMainEvent | IpcMainInvokeEvent): boolean {
     return senderFrame === this.#contents.mainFrame && senderFrame.origin === this.#origin;
+  }
+
+  /** Linux grants shared memory of any size, and kills a process only once it is used. */
+  #bytesLeft(): number {
+    const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+    return [...this.#sessions.values()].reduce((left, session) => left - session.sharedBytes, memory / 2);
   }
 
   #open({ id, renderer, viewKey }: OpenRequest, port: MessagePortMain): void {
@@ -105,6 +112,7 @@ export class CanvasHost {
       viewKey,
       source,
       resumeFrom: viewKey === undefined ? undefined : (predecessor?.framing ?? framings.get(viewKey)),
+      bytesLeft: () => this.#bytesLeft(),
       onClose: () => {
         this.#sessions.delete(id);
         if (viewKey !== undefined && session.framing) remember(framings, viewKey, session.framing);

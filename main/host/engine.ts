@@ -54,18 +54,24 @@ export class Engine {
   }
 
   /** Makes sure that the surface suits the size and these settings. Returns true if it is a new one. */
-  provideSurface(bufferCount: BufferCount, pixelFormat: PixelFormat): boolean {
+  provideSurface(
+    bufferCount: BufferCount,
+    pixelFormat: PixelFormat,
+    bytesLeft = () => Number.POSITIVE_INFINITY,
+  ): boolean {
     if (!this.framing) return false;
     const { metrics } = this.framing;
     const { layout, pixelFormat: format } = this.surface ?? {};
     if (layout?.bufferCount === bufferCount && format === pixelFormat && suitsSize(layout, metrics)) return false;
     this.dropSurface();
-    this.surface = new Surface({ ...steppedSize(metrics), bufferCount }, pixelFormat);
+    this.surface = new Surface({ ...steppedSize(metrics), bufferCount }, pixelFormat, bytesLeft());
     return true;
   }
 
   dropSurface(): void {
-    this.surface?.native.close();
+    if (!this.surface) return;
+    this.#thread.loop.pause(); // Or the loop's last request would keep it mapped.
+    this.surface.native.close();
     this.surface = undefined;
   }
 

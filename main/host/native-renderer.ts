@@ -22,6 +22,7 @@ export class NativeRenderer {
   #engine?: Engine;
   #frame?: Frame;
   #serial = 0;
+  #unreported?: Error;
   #pending: PendingRender[] = [];
 
   constructor(source: RendererSource = builtInScene('tiles')) {
@@ -39,7 +40,7 @@ export class NativeRenderer {
     const thread = this.#thread;
     this.#rejectPending(new Error('The renderer was disposed of'));
     this.#engine?.dropSurface();
-    this.#thread = this.#starting = this.#engine = this.#frame = undefined;
+    this.#thread = this.#starting = this.#engine = this.#frame = this.#unreported = undefined;
     await thread?.stop();
   }
 
@@ -93,7 +94,7 @@ export class NativeRenderer {
     this.#running().apply({ type: 'fit' });
   }
 
-  /** Passes a command to the renderer, which gets it before the next frame. */
+  /** Passes a command to the renderer, which gets it before the next frame. If it fails, so does the next `render`. */
   send(name: string, data: string | Uint8Array = ''): void {
     this.#running().send(name, data);
   }
@@ -104,6 +105,9 @@ export class NativeRenderer {
    */
   async render(): Promise<number> {
     if (!this.#running().surface) throw new Error('Call createCanvas() first');
+    const failure = this.#unreported;
+    this.#unreported = undefined;
+    if (failure) throw failure;
     this.#request();
     this.#thread?.loop.keepAlive(true);
     return new Promise((resolve, reject) => this.#pending.push({ resolve, reject }));
@@ -122,7 +126,7 @@ export class NativeRenderer {
       checkView(this.#source.view ?? {});
       thread = this.#thread = new RenderThread(this.#source, {
         frame: () => this.#collect(),
-        failure: (error) => this.#rejectPending(error),
+        failure: (error) => this.#fail(error),
         stall: () => {},
       });
       const info = await thread.started;
@@ -165,6 +169,11 @@ export class NativeRenderer {
     }
     this.#thread?.loop.keepAlive(false);
     for (const { resolve } of this.#pending.splice(0)) resolve(frame.buffer);
+  }
+
+  #fail(error: Error): void {
+    if (this.#pending.length === 0) this.#unreported ??= error;
+    this.#rejectPending(error);
   }
 
   #rejectPending(error: Error): void {

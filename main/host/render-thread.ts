@@ -42,6 +42,8 @@ export class RenderThread {
   readonly loop: NativeLoop;
   /** Rejects if the renderer cannot be loaded or created, or is stopped first. */
   readonly started: Promise<RendererInfo>;
+  /** The number of the last finished frame. */
+  frames = 0;
 
   readonly #library: string;
   readonly #listener: ThreadListener;
@@ -93,6 +95,7 @@ export class RenderThread {
     } else if (kind === 'busy') {
       this.#watch ??= setInterval(() => this.#checkForStall(), WATCH_INTERVAL_MS).unref();
     } else if (kind === 'frame') {
+      this.frames++;
       this.#setStalled(false);
       this.#listener.frame();
     } else if (this.#starting) {

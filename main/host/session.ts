@@ -11,7 +11,7 @@ import {
   type SurfaceSettings,
   TRANSPORTS,
 } from '../../common/protocol.ts';
-import { DEFAULT_BUFFER_COUNT } from '../../common/surface-layout.ts';
+import { DEFAULT_BUFFER_COUNT, segmentBytes } from '../../common/surface-layout.ts';
 import type { View } from '../../common/view.ts';
 import { Engine, type Framing } from './engine.ts';
 import { addonPath } from './files.ts';
@@ -19,6 +19,12 @@ import { FrameFeed } from './frame-feed.ts';
 import { RenderThread } from './render-thread.ts';
 import type { RendererSource } from './renderer-source.ts';
 import { checkView, parseCommand, parsePageMessage } from './validation.ts';
+
+/** Minutes of dragging on a canvas whose renderer is slow to start. */
+const MAX_EARLY_COMMANDS = 16384;
+
+/** A batch with this many bad commands is not worth reading on. */
+const MAX_FAILURES = 8;
 
 /** The main process's handle on one mounted canvas. */
 export interface HostedCanvas {
@@ -38,6 +44,8 @@ export interface SessionOptions {
   source: RendererSource;
   /** Where an earlier canvas with the same key left off. */
   resumeFrom: Framing | undefined;
+  /** How much shared memory the window may still take. */
+  bytesLeft(): number;
   onClose(): void;
 }
 
@@ -49,7 +57,7 @@ export class Session implements HostedCanvas {
   readonly #port: MessagePortMain;
   readonly #options: SessionOptions;
   readonly #thread: RenderThread;
-  /** Calls from the main process that came before the renderer had started. */
+  /** Commands that came before the renderer had started. */
   readonly #early: unknown[] = [];
   #engine?: Engine;
   #feed?: FrameFeed;
@@ -66,20 +74,26 @@ export class Session implements HostedCanvas {
     this.#port = port;
     this.#options = options;
     this.#thread = new RenderThread(options.source, {
-      frame: () => this.#reporting(() => this.#feed?.onFrame()),
-      failure: ({ message }) => this.#post({ type: 'error', message }),
+      frame: () => this.#reporting(() => this.#feeding((feed) => feed.onFrame())),
+      failure: (error) => this.#report(error),
       stall: (stalled) => this.#post({ type: 'stalled', stalled }),
     });
     port.on('message', ({ data }) => this.#reporting(() => this.#receive(parsePageMessage(data))));
     port.on('close', () => this.close());
+    port.start();
     this.#start().catch((error) => {
-      this.#post({ type: 'error', message: messageOf(error) });
+      this.#report(error);
       this.close();
     });
   }
 
   get framing(): Framing | undefined {
     return this.#engine?.framing ?? this.#options.resumeFrom;
+  }
+
+  get sharedBytes(): number {
+    const surface = this.#engine?.surface;
+    return surface ? segmentBytes(surface.layout) : 0;
   }
 
   setView(view: Partial<View>): void {
@@ -120,7 +134,6 @@ export class Session implements HostedCanvas {
     if (!resumeFrom && source.view) this.#engine.apply({ type: 'view', view: source.view });
     this.#post({ type: 'ready', info });
     this.#run(this.#early.splice(0));
-    this.#port.start(); // Until now the page's messages have waited in the port.
   }
 
   #receive(message: PageMessage<unknown>): void {
@@ -131,7 +144,7 @@ export class Session implements HostedCanvas {
     } else if (message.generation !== this.#feed?.generation) {
       return;
     } else if (message.type === 'taken') {
-      this.#feed.onTaken();
+      this.#feeding((feed) => feed.onTaken());
     } else if (!this.#feed.isAttached) {
       this.#finishAttaching(this.#feed, message.ok);
     }
@@ -153,11 +166,13 @@ export class Session implements HostedCanvas {
     const engine = this.#engine;
     if (this.#isClosed) return;
     if (!engine) {
+      if (this.#early.length >= MAX_EARLY_COMMANDS) throw new Error('The renderer has not started yet');
       this.#early.push(...commands);
       return;
     }
     const steps = commands.map((command) => () => this.#execute(engine, parseCommand(command)));
-    this.#reporting(...steps, () => this.#draw(engine));
+    this.#reporting(...steps);
+    this.#reporting(() => this.#draw(engine));
   }
 
   #execute(engine: Engine, command: Command): void {
@@ -186,13 +201,26 @@ export class Session implements HostedCanvas {
     const feed = this.#feed;
     if (feed?.transport !== transport) engine.dropSurface();
     this.#feed = undefined; // Stays so if there is no memory for a new surface; the next command tries again.
-    if (engine.provideSurface(bufferCount, engine.info.format ?? pixelFormat) && engine.surface) {
+    if (
+      engine.provideSurface(bufferCount, engine.info.format ?? pixelFormat, this.#options.bytesLeft) &&
+      engine.surface
+    ) {
       this.#feed = new FrameFeed(++this.#generation, transport, engine.surface, this.#thread.loop, this.#post);
       this.#post({ type: 'surface', ...this.#feed.offer });
     } else {
       this.#feed = feed;
       engine.requestFrame(this.#serial, { redrawAll: this.#mustRedrawAll });
       this.#mustRedrawAll = false;
+    }
+  }
+
+  /** A frame that could not be sent leaves the page's picture incomplete, so the next command starts afresh. */
+  #feeding(action: (feed: FrameFeed) => void): void {
+    try {
+      if (this.#feed) action(this.#feed);
+    } catch (error) {
+      this.#dropSurface();
+      throw error;
     }
   }
 
@@ -205,16 +233,20 @@ export class Session implements HostedCanvas {
     if (!this.#isClosed) this.#port.postMessage(message);
   };
 
-  /** Nothing that a page sends may throw in the main process. Takes every step, and reports the first failure. */
+  #report(error: unknown): void {
+    this.#post({ type: 'error', message: messageOf(error), afterFrame: this.#thread.frames });
+  }
+
+  /** Nothing that a page sends may throw in the main process. Goes on past a failure, and reports the first. */
   #reporting(...steps: (() => void)[]): void {
-    let failure: string | undefined;
+    let failures = 0;
     for (const step of steps) {
       try {
         step();
       } catch (error) {
-        failure ??= messageOf(error);
+        if (++failures === 1) this.#report(error);
+        if (failures === MAX_FAILURES) return;
       }
     }
-    if (failure) this.#post({ type: 'error', message: failure });
   }
 }

@@ -15,8 +15,10 @@ export class Surface {
   constructor(
     readonly layout: SurfaceLayout,
     readonly pixelFormat: PixelFormat,
+    bytesLeft: number,
   ) {
     try {
+      if (segmentBytes(layout) > bytesLeft) throw new Error("a window's canvases may take half of the memory at most");
       this.native = new (loadAddon().Surface)(layout, PIXEL_FORMATS.indexOf(pixelFormat) + 1, this.nonce);
     } catch (error) {
       const megabytes = Math.ceil(segmentBytes(layout) / 2 ** 20);

@@ -1,8 +1,16 @@
 // Everything that a page sends is checked here before anything acts on it.
 import * as v from 'valibot';
 import { PIXEL_FORMATS } from '../../common/pixel-format.ts';
-import { type Command, LIMITS, type OpenRequest, type PageMessage, TRANSPORTS } from '../../common/protocol.ts';
+import {
+  type Command,
+  dataLength,
+  LIMITS,
+  type OpenRequest,
+  type PageMessage,
+  TRANSPORTS,
+} from '../../common/protocol.ts';
 import { BUFFER_COUNTS } from '../../common/surface-layout.ts';
+import { withoutBigInts } from '../../common/untrusted.ts';
 import type { View } from '../../common/view.ts';
 
 /** Far beyond any gesture or screen, yet small enough that products stay finite. */
@@ -15,7 +23,7 @@ const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const name = v.pipe(v.string(), v.maxLength(LIMITS.nameLength), v.excludes('\0'));
 const anchor = v.optional(v.object({ x: finite, y: finite }));
 const view = v.partial(v.object({ x: finite, y: finite, zoom: positive, rotation: finite }));
-const data = v.pipe(v.union([v.string(), v.instance(Uint8Array)]), v.maxLength(LIMITS.commandBytes));
+const data = v.union([v.string(), v.instance(Uint8Array)]);
 
 const command = v.variant('type', [
   v.object({ type: v.literal('pan'), dx: finite, dy: finite }),
@@ -35,7 +43,14 @@ const command = v.variant('type', [
 ]);
 
 // Not v.array, which would visit every entry: a sparse array can claim billions in a few bytes.
-const batch = v.pipe(v.custom<unknown[]>(Array.isArray, 'Expected an array'), v.maxLength(LIMITS.commandsInBatch));
+const batch = v.pipe(
+  v.custom<unknown[]>(Array.isArray, 'Expected an array'),
+  v.maxLength(LIMITS.commandsInBatch),
+  v.check(
+    (commands) => commands.reduce((sum: number, each) => sum + dataLength(each), 0) <= LIMITS.commandBytes,
+    `A command's data is at most ${LIMITS.commandBytes} bytes`,
+  ),
+);
 
 const pageMessage = v.variant('type', [
   v.object({ type: v.literal('commands'), serial: count, commands: batch }),
@@ -46,7 +61,7 @@ const pageMessage = v.variant('type', [
 const openRequest = v.object({ id: name, renderer: name, viewKey: v.optional(name) });
 
 function parse<T>(schema: v.GenericSchema<unknown, T>, input: unknown, what: string): T {
-  const result = v.safeParse(schema, input, { abortEarly: true });
+  const result = v.safeParse(schema, withoutBigInts(input), { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
   throw new TypeError(`Invalid ${what}: ${v.getDotPath(issue) ?? 'value'}: ${issue.message.slice(0, 200)}`);

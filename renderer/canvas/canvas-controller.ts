@@ -2,7 +2,7 @@ import type { CanvasMetrics, ViewCommand } from '../../common/commands.ts';
 import { messageOf } from '../../common/errors.ts';
 import { type Point, type Rect, rectOf } from '../../common/geometry.ts';
 import { DEFAULT_FORMAT } from '../../common/pixel-format.ts';
-import type { Command } from '../../common/protocol.ts';
+import type { Command, SurfaceOffer } from '../../common/protocol.ts';
 import { DEFAULT_BUFFER_COUNT } from '../../common/surface-layout.ts';
 import { toWorld, type View } from '../../common/view.ts';
 import { GestureManager } from '../gestures/manager.ts';
@@ -66,6 +66,7 @@ export class CanvasController {
 
   /** Makes a new instance of the renderer, as after a stall. The old picture stays until the first new frame. */
   restart(): void {
+    if (this.#lifetime.signal.aborted) return;
     this.#disconnect();
     this.#setStatus({ phase: 'starting', error: undefined });
     try {
@@ -74,7 +75,7 @@ export class CanvasController {
         frame: () => this.#pump.onFrame(),
         stalled: (stalled) => this.#setStalled(stalled),
         blank: () => this.#view.reset(),
-        error: (message) => this.#fail(message),
+        error: (message, isOver) => this.#fail(message, isOver),
       });
     } catch (error) {
       this.#fail(messageOf(error));
@@ -86,11 +87,11 @@ export class CanvasController {
   /** Changes the view. Distances and anchors are in device pixels. */
   command(command: ViewCommand): void {
     this.#gestures.stopGliding();
-    this.#enqueue(command);
+    this.#enqueue(structuredClone(command)); // What cannot be sent fails here, and not with the whole batch.
   }
 
   setView(view: Partial<View>): void {
-    this.command({ type: 'view', view });
+    this.command({ type: 'view', view: { ...view } });
   }
 
   fit(): void {
@@ -99,7 +100,7 @@ export class CanvasController {
 
   /** Passes an application-defined command to the renderer. */
   send(name: string, data: string | Uint8Array = ''): void {
-    this.#enqueue({ type: 'custom', name, data: data.slice() });
+    this.#enqueue({ type: 'custom', name: String(name), data: typeof data === 'string' ? data : new Uint8Array(data) });
   }
 
   /** The device pixel under a mouse or pointer event, and the world point at its centre, if the frame covers it. */
@@ -180,12 +181,23 @@ export class CanvasController {
       presentTime: end - start,
       latency: inputTime === undefined ? undefined : end - inputTime,
     };
-    if (link && (isFirst || this.status.phase !== 'running')) {
-      const { transport: kind, layout, pixelFormat } = offer;
-      const transport = { kind, reason: link.explainTransport(kind, this.#options.transport ?? 'auto') };
-      this.#setStatus({ phase: 'running', error: undefined, info: link.info, transport, layout, pixelFormat });
-    }
+    if (link) this.#noteShown(link, frame.number, isFirst ? offer : undefined);
     this.#options.onFrame?.(this.frame);
+  }
+
+  #noteShown(link: Link, frameNumber: number, newOffer: SurfaceOffer | undefined): void {
+    const { phase } = this.status;
+    link.lastShown = frameNumber;
+    const change: Partial<CanvasStatus> = {};
+    if (phase === 'starting' || (phase === 'failed' && frameNumber > link.failedAfter)) {
+      Object.assign(change, { phase: 'running', error: undefined });
+    }
+    if (newOffer) {
+      const { transport: kind, layout, pixelFormat } = newOffer;
+      const transport = { kind, reason: link.explainTransport(kind, this.#options.transport ?? 'auto') };
+      Object.assign(change, { info: link.info, transport, layout, pixelFormat });
+    }
+    if (change.phase || newOffer) this.#setStatus(change);
   }
 
   #setStalled(stalled: boolean): void {
@@ -193,8 +205,8 @@ export class CanvasController {
     else if (this.status.phase === 'stalled') this.#setStatus({ phase: this.frame ? 'running' : 'starting' });
   }
 
-  #fail(message: string): void {
-    this.#setStatus({ phase: 'failed', error: message });
+  #fail(message: string, isOver = false): void {
+    if (!isOver) this.#setStatus({ phase: 'failed', error: message });
     (this.#options.onError ?? console.error)(new Error(message));
   }
 

@@ -1,4 +1,4 @@
-import { type Command, LIMITS } from '../../common/protocol.ts';
+import { type Command, dataLength, LIMITS } from '../../common/protocol.ts';
 
 /** The one command that does what both do, if there is one. */
 function merged(first: Command, second: Command): Command | undefined {
@@ -44,7 +44,12 @@ export class CommandQueue {
     // While a renderer hangs nothing is answered, and the oldest entry is the only one that matters.
     if (this.#unanswered.length > 64) this.#unanswered.pop();
     this.#unanswered.push({ serial: ++this.#serial, since: this.#since });
-    return { serial: this.#serial, commands: this.#commands.splice(0, LIMITS.commandsInBatch) };
+    let bytes = 0;
+    const excess = this.#commands.findIndex((command, index) => {
+      bytes += dataLength(command);
+      return index === LIMITS.commandsInBatch || (index > 0 && bytes > LIMITS.commandBytes);
+    });
+    return { serial: this.#serial, commands: this.#commands.splice(0, excess < 0 ? this.#commands.length : excess) };
   }
 
   /** A frame that reflects the batches up to `serial` is shown. Returns the time of the oldest input that it answers. */

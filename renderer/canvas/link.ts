@@ -13,13 +13,16 @@ export interface LinkListener {
   frame(): void;
   stalled(stalled: boolean): void;
   blank(): void;
-  error(message: string): void;
+  error(message: string, isOver: boolean): void;
 }
 
 /** A canvas's tie to one instance of a renderer. It attaches the surfaces on offer, and knows which transports fail. */
 export class Link {
   readonly queue = new CommandQueue();
   info?: RendererInfo;
+  /** Frame numbers. Frames and errors can overtake each other, and only a later frame ends a failure. */
+  lastShown = 0;
+  failedAfter = 0;
 
   readonly #connection: Connection;
   readonly #listener: LinkListener;
@@ -73,7 +76,8 @@ export class Link {
         this.#listener.blank();
         break;
       case 'error':
-        this.#listener.error(message.message);
+        this.failedAfter = message.afterFrame;
+        this.#listener.error(message.message, this.lastShown > message.afterFrame);
         break;
     }
   }

@@ -40,6 +40,7 @@ export class PixelView {
   #dirty = NOTHING;
   #unsubscribe?: () => void;
   #scheduled = 0;
+  #isDisposed = false;
 
   constructor(parent: HTMLElement, options: PixelViewOptions = {}) {
     this.configure(options);
@@ -99,7 +100,9 @@ export class PixelView {
     return canvas.convertToBlob({ type: 'image/png' });
   }
 
+  /** Calls that come after this do nothing. */
   dispose(): void {
+    this.#isDisposed = true;
     cancelAnimationFrame(this.#scheduled);
     this.#unsubscribe?.();
     this.#source = undefined;
@@ -115,7 +118,7 @@ export class PixelView {
     }
     this.#viewport = { x: viewport.x, y: viewport.y, width: viewport.width, height: viewport.height };
     this.#dirty = intersect(this.#dirty, rectOf(viewport));
-    if (source === this.#source) return;
+    if (source === this.#source || this.#isDisposed) return;
     this.#source = source;
     this.#unsubscribe?.();
     this.#unsubscribe = source.subscribe((dirty) => this.#invalidate(dirty));

@@ -159,6 +159,23 @@ describe('a canvas', () => {
     }
   });
 
+  test('leaks nothing when it is hidden by <Activity> and comes back with another renderer', async () => {
+    for (const [mode, renderer] of [
+      ['visible', 'tiles'],
+      ['hidden', 'tiles'],
+      ['visible', 'stamp'],
+    ]) {
+      await app.page.evaluate(
+        ([next, name]) =>
+          render(createElement(Activity, { mode: next }, createElement(pixelpane.NativeCanvas, { renderer: name }))),
+        [mode, renderer],
+      );
+      await expect.poll(() => holdings(app.pid).mappings).toBe(mode === 'visible' ? 1 : 0);
+    }
+    await app.page.evaluate(() => mount());
+    await expect.poll(() => holdings(app.pid)).toEqual(NOTHING);
+  });
+
   test('keeps its picture when its children change to text', async () => {
     await app.show({ renderer: 'tiles' });
     await app.page.evaluate(() => mount({ renderer: 'tiles', children: 'text' }));

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { totalmem } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
@@ -76,6 +77,39 @@ describe('a canvas', () => {
     expect(await app.status()).toMatchObject({ phase: 'running', error: undefined });
   });
 
+  test.each(['shared', 'copy', 'port'])('on %s, a frame from before a failure does not hide it', async (transport) => {
+    await app.show({ renderer: 'animate', transport, bufferCount: 3 });
+    await app.page.evaluate(() => canvas.send('mode', 'fail'));
+    await expect.poll(app.errors).not.toEqual([]);
+    await sleep(300);
+    expect(await app.status()).toMatchObject({ phase: 'failed' });
+  });
+
+  test('is refused when the canvases of its window would take half of the memory', async () => {
+    const memory = await app.electron.evaluate(() => process.constrainedMemory());
+    const fitting = Math.min(Math.floor(Math.min(totalmem(), memory || totalmem()) / 2 / (3 * 2 ** 30 + 65536)), 64);
+    const answers = await app.page.evaluate(async (count) => {
+      const all = [];
+      // The surfaces are never attached, so nothing is drawn and no page of them is touched.
+      for (let i = 0; i < count; i++) {
+        pixelpaneBridge.open({ id: `large ${i}`, renderer: 'tiles' });
+        while (ports.length <= i) await nextDisplayFrame();
+        const commands = [
+          { type: 'configure', transport: 'shared', bufferCount: 3, pixelFormat: 'BYTE_RGBA_PRE' },
+          { type: 'resize', width: 16384, height: 16384, scale: 1 },
+        ];
+        ports[i].postMessage({ type: 'commands', serial: 1, commands });
+        all.push(
+          await new Promise((resolve) => {
+            ports[i].onmessage = ({ data }) => data.type === 'ready' || resolve(data.message ?? data.type);
+          }),
+        );
+      }
+      return all;
+    }, fitting + 1);
+    expect(answers).toEqual([...new Array(fitting).fill('surface'), expect.stringMatching(/needs 3073 MB|at most 64/)]);
+  });
+
   test('says so when shared memory cannot be allocated, and recovers with its view', async () => {
     await app.show({ renderer: 'tiles' });
     await app.drag(300, 200, -70, -30);
@@ -148,7 +182,13 @@ describe('a canvas', () => {
       (messages) => {
         const port = ports.at(-1);
         for (const each of messages) port.postMessage(each);
-        port.postMessage({ type: 'commands', serial: 1, commands: new Array(2 ** 31) });
+        const huge = [
+          { type: 'pan', dx: 1n << 80_000_000n },
+          { type: 'custom', name: 'a', data: new Uint8Array(2 ** 24) },
+        ];
+        for (const commands of [new Array(2 ** 31), ...huge.map((each) => new Array(1024).fill(each))]) {
+          port.postMessage({ type: 'commands', serial: 1, commands });
+        }
         for (let i = 0; i < 20_000; i++)
           port.postMessage({ type: 'commands', serial: i, commands: [{ type: 'pan', dx: 1, dy: 1 }] });
         for (const each of messages.slice(0, 100)) pixelpaneBridge.open({ id: 'x', renderer: each, ...each });
@@ -156,6 +196,7 @@ describe('a canvas', () => {
       fc.sample(message, 1000),
     );
     await expect.poll(app.errors).toContainEqual(expect.stringMatching(/^Invalid command: dx/));
+    await expect.poll(app.errors).toContainEqual(expect.stringContaining('data is at most'));
     await app.show({ renderer: 'tiles' });
     await app.drag(300, 200, -70, -30);
     await showsTiles(70, 30);
@@ -185,7 +226,10 @@ describe('a canvas', () => {
           pixelpaneBridge.open({ id: 'a', renderer: 'tiles' });
         }),
     );
-    expect(answer).toEqual({ type: 'error', message: 'Canvases are served only to the top frame of pixelpane://app' });
+    expect(answer).toMatchObject({
+      type: 'error',
+      message: 'Canvases are served only to the top frame of pixelpane://app',
+    });
     await page.close();
   });
 
@@ -200,5 +244,7 @@ describe('a canvas', () => {
     await expect.poll(() => app.pixel(5, 5)).toEqual([16, 32, 48, 255]);
     await app.page.evaluate(() => mount({ renderer: 'hang-create' }));
     await expect.poll(app.status).toMatchObject({ phase: 'stalled' });
+    await app.page.evaluate(() => mount());
+    await expect.poll(() => app.electron.evaluate(() => hosts[0].canvases.length)).toBe(0);
   });
 });

@@ -40,14 +40,13 @@ test('every kind of picture shows right, known by its content', async () => {
   const [colour, smooth] = [noise(120, 80), ramp(120, 80)];
   const write = (name, picture, options?) => writePicture(path.join(folder, name), picture, options);
   const bytes = (name, data) => writeFileSync(path.join(folder, name), data) ?? path.join(folder, name);
-  const converted = (name, profile) => {
-    vips('icc_transform', write('source.png', smooth), path.join(folder, name), profile, '--input-profile=srgb');
+  const converted = (name, picture, profile) => {
+    vips('icc_transform', write('source.png', picture), path.join(folder, name), profile, '--input-profile=srgb');
     return path.join(folder, name);
   };
+  const vivid = raster(120, 80, (x, y) => [80 + x, 80 + y * 2, 90]); // Unconverted, these would be off by up to 20.
   const few = raster(120, 80, (x, y) => [(x >> 6) * 255, (y >> 5) * 120, 0]);
   const muted = raster(120, 80, (x, y) => [100 + (x >> 1), 100 + (y >> 1), 110]);
-  const cmyk = path.join(folder, 'cmyk.tif');
-  vips('icc_transform', write('muted.png', muted), cmyk, 'cmyk', '--input-profile=srgb');
   const kinds = [
     [bytes('really a png [1].jpg', readFileSync(write('a.png', colour))), colour, 0],
     [write('grey.png', noise(120, 80, 1)), noise(120, 80, 1), 0],
@@ -59,14 +58,14 @@ test('every kind of picture shows right, known by its content', async () => {
     [bytes('planar.tif', planarTiffOf(colour)), colour, 0],
     [write('a.avif', smooth, 'Q=95'), smooth, 8],
     [write('a.webp', colour, 'lossless'), colour, 0],
-    [converted('p3.png', 'p3'), smooth, 8],
-    [cmyk, muted, 16],
+    [converted('p3.png', vivid, 'p3'), vivid, 3],
+    [converted('cmyk.tif', muted, 'cmyk'), muted, 16],
   ];
   await expect.poll(() => app.pixel(0, 0)).toEqual([255, 0, 0, 255]);
   for (const [file, picture, tolerance] of kinds) {
     await app.drop(file);
     await expect.poll(app.title).toBe(`${path.basename(file)} – Pixelpane`);
-    await app.shows(asShown(picture), undefined, tolerance);
+    await app.shows(asShown(picture), undefined, tolerance, file);
   }
 });
 

@@ -36,8 +36,8 @@ export async function launchApp(args = [], options = {}) {
     radio: (name) => app.page.getByRole('radio', { name, exact: true }),
     sees: (text) => app.page.getByText(text).first().waitFor(),
     title: () => app.withWindow((window) => window.getTitle()),
-    shows: ({ data }, rect?, tolerance = 0) =>
-      expect.poll(async () => differingPixels(await app.pixels(rect), data, tolerance)).toBe(0),
+    shows: ({ data }, rect?, tolerance = 0, message = undefined) =>
+      expect.poll(async () => differingPixels(await app.pixels(rect), data, tolerance), { message }).toBe(0),
     /** Clicks the menu item at a path of labels. */
     menu: (...labels) =>
       app.electron.evaluate(({ Menu }, names) => {
@@ -57,7 +57,7 @@ export async function launchApp(args = [], options = {}) {
       const devtools = await app.page.context().newCDPSession(app.page);
       const data = { items: [], files: [file], dragOperationsMask: 1 };
       for (const type of ['dragEnter', 'dragOver', 'drop']) {
-        await devtools.send('Input.dispatchDragEvent', { type, x: 100, y: 100, data });
+        await devtools.send('Input.dispatchDragEvent', { type, x: 50, y: 50, data });
       }
       await devtools.detach();
     },

@@ -159,6 +159,14 @@ describe('the ABI', () => {
     await expect(new NativeRenderer(source).init()).rejects.toThrow(message);
   });
 
+  test('a command that fails is reported by the next render, however late', async () => {
+    const renderer = await started(probe('stamp'));
+    renderer.send('nonsense');
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    await expect(renderer.render()).rejects.toThrow('unknown command');
+    expect(await renderer.render()).toBe(0);
+  });
+
   test.each(['shorter_table', 'longer_table'])('runs a renderer with a %s', async (name) => {
     const renderer = await started({ library: testLibrary(name) });
     await renderer.render();

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <cstdint>
+#include <exception>
 #include <functional>
 #include <mutex>
 #include <thread>
@@ -17,7 +18,11 @@ class WorkerPool {
   // `threads` counts the caller's; 0 means one for each core.
   explicit WorkerPool(unsigned threads = 0) {
     if (threads == 0) threads = std::max(1u, std::thread::hardware_concurrency());
-    for (unsigned i = 1; i < threads; ++i) workers_.emplace_back([this] { serve(); });
+    try {
+      for (unsigned i = 1; i < threads; ++i) workers_.emplace_back([this] { serve(); });
+    } catch (const std::exception&) {
+      // The system has no more threads to give. Those that it gave, or the caller's alone, do the work.
+    }
   }
 
   ~WorkerPool() {

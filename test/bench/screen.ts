@@ -18,12 +18,17 @@ function watcher({ x, y }) {
   };
 }
 
-const contentBounds = (app) => app.main(() => electron.BrowserWindow.getAllWindows()[0].getContentBounds());
+/** Brings the map's left edge to that of the window, and returns a watcher. */
+async function watchMap(app) {
+  const bounds = await app.main(() => electron.BrowserWindow.getAllWindows()[0].getContentBounds());
+  await app.setView({ x: bounds.width / 2, y: 1408 });
+  await sleep(300);
+  return watcher(bounds);
+}
 
 /** Pans by a few pixels in every display frame, and counts how often the screen changes. */
 export async function screenRate(app, milliseconds) {
-  await app.setView({ x: 1000, y: 1408 });
-  const hasChanged = watcher(await contentBounds(app));
+  const hasChanged = await watchMap(app);
   const panning = app.page(async (duration) => {
     for (
       const start = performance.now();
@@ -42,9 +47,7 @@ export async function screenRate(app, milliseconds) {
 
 /** From a scroll event in the main process to the change on the screen, one event at a time. */
 export async function inputToScreen(app, count) {
-  await app.setView({ x: 1000, y: 1408 });
-  await sleep(200);
-  const hasChanged = watcher(await contentBounds(app));
+  const hasChanged = await watchMap(app);
   const delays = [];
   for (let i = 0; i < count; i++) {
     const sent = await app.main(() => {

@@ -97,6 +97,7 @@ export class NativeRenderer {
   /** Passes a command to the renderer, which gets it before the next frame. If it fails, so does the next `render`. */
   send(name: string, data: string | Uint8Array = ''): void {
     this.#running().send(name, data);
+    this.#thread?.loop.wake();
   }
 
   /**

@@ -59,13 +59,12 @@ class RenderLoop::Worker {
   }
 
   void command(std::string name, std::string data) {
-    change([&] {
-      if (commands_.size() >= kMaxQueuedCommands || queued_bytes_ + data.size() > kMaxQueuedBytes) {
-        throw std::runtime_error("the renderer is too far behind with its commands");
-      }
-      queued_bytes_ += data.size();
-      commands_.push_back({std::move(name), std::move(data)});
-    });
+    std::lock_guard lock(mutex_);
+    if (commands_.size() >= kMaxQueuedCommands || queued_bytes_ + data.size() > kMaxQueuedBytes) {
+      throw std::runtime_error("the renderer is too far behind with its commands");
+    }
+    queued_bytes_ += data.size();
+    commands_.push_back({std::move(name), std::move(data)});
   }
 
   void wake() {

@@ -51,7 +51,8 @@ class RenderLoop {
   ~RenderLoop();
 
   void request(FrameRequest request);
-  // Throws std::runtime_error when too much is queued.
+  // Queues it for the next request or wake, so that a batch of commands leads to one frame. Throws std::runtime_error
+  // when too much is queued.
   void command(std::string name, std::string data);
   // Tells the loop that the consumer has taken or released a buffer.
   void wake();

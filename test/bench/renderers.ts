@@ -1,6 +1,6 @@
 // The scenes on their own, timed on their render threads, in milliseconds a frame.
 import { builtInScene, NativeRenderer } from 'pixelpane/main';
-import { probe } from '../support/renderers.ts';
+import { testLibrary } from '../support/renderers.ts';
 import { HD, startApp } from './driver.ts';
 import { alternate, median } from './statistics.ts';
 
@@ -8,24 +8,31 @@ import { alternate, median } from './statistics.ts';
 const SEAHORSE_VALLEY = { x: -0.7453, y: 0.1127, zoom: 2e5, rotation: 0 };
 const ITERATIONS = 500;
 
-async function timeFrames(source, count, warmUps = 0) {
+async function withRenderer(source, use) {
   const renderer = new NativeRenderer(source);
   await renderer.init();
   renderer.createCanvas(HD.width, HD.height);
+  return use(renderer).finally(() => renderer.dispose());
+}
+
+/** Pans by a pixel a frame. The first two frames, which touch the buffers' pages, do not count. */
+async function timeFrames(renderer, count) {
   const times = [];
-  for (let i = 0; i < warmUps + count; i++) {
+  for (let i = -2; i < count; i++) {
     renderer.setView({ x: renderer.view.x + 1 / renderer.view.zoom });
     await renderer.render();
-    times.push(renderer.frame.finishedAt - renderer.frame.startedAt);
+    if (i >= 0) times.push(renderer.frame.finishedAt - renderer.frame.startedAt);
   }
-  await renderer.dispose();
-  return median(times.slice(warmUps));
+  return median(times);
 }
 
 export const measureTiles = () =>
-  alternate(9, {
-    tiles: () => timeFrames(builtInScene('tiles'), 200, 10),
-    memset: () => timeFrames(probe('memset'), 200, 10),
+  withRenderer({ library: testLibrary('beside_memset'), argument: builtInScene('tiles').library }, (renderer) => {
+    const timeOf = (name) => () => {
+      renderer.send(name);
+      return timeFrames(renderer, 40);
+    };
+    return alternate(21, { tiles: timeOf('tiles'), memset: timeOf('memset') });
   });
 
 /** In a worker: the scalar kernel and its colouring, for every `step`th row. */
@@ -68,7 +75,10 @@ async function timeWorkers({ program, job }) {
 
 export async function measureMandelbrot() {
   const native = (options) => () =>
-    timeFrames({ ...builtInScene('mandelbrot', `${options} iterations=${ITERATIONS}`), view: SEAHORSE_VALLEY }, 1, 1);
+    withRenderer(
+      { ...builtInScene('mandelbrot', `${options} iterations=${ITERATIONS}`), view: SEAHORSE_VALLEY },
+      (renderer) => timeFrames(renderer, 1),
+    );
   const app = await startApp({ width: 64, height: 64 });
   await app.main(() => electron.BrowserWindow.getAllWindows()[0].loadURL('about:blank')); // The app allows no workers.
   const task = {

@@ -10,7 +10,7 @@ file(GLOB core "${PIXELPANE_NATIVE}/core/*.cpp")
 list(APPEND core "${PIXELPANE_NATIVE}/core/platform/posix.cpp" "${PIXELPANE_NATIVE}/core/platform/linux.cpp")
 
 # These have no threads, and doctest's own code needs no checking.
-add_library(unsanitized OBJECT main.cpp avx512_test.cpp "${PIXELPANE_NATIVE}/scenes/mandelbrot/kernels.cpp")
+add_library(unsanitized OBJECT main.cpp avx512_test.cpp runs_test.cpp "${PIXELPANE_NATIVE}/scenes/mandelbrot/kernels.cpp")
 target_compile_options(unsanitized PRIVATE -ffp-contract=off -Wno-psabi)
 
 foreach(sanitizer thread address)

@@ -6,9 +6,7 @@
 #include <string>
 
 #include "mandelbrot/vector_kernel.h"
-#ifdef PIXELPANE_X86_KERNELS
 #include "support/cpu.h"
-#endif
 
 namespace pixelpane::mandelbrot {
 namespace {

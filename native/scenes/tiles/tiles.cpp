@@ -2,9 +2,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "support/scene.h"
-#include "tiles/fill.h"
+#include "tiles/runs.h"
 
 namespace pixelpane {
 namespace {
@@ -55,24 +57,34 @@ class Tiles {
   }
 
   pp_result render(pp_frame& frame) {
-    const std::array tile{pp_pixel(frame.format, 255, 0, 0, 255), pp_pixel(frame.format, 0, 255, 0, 255)};
-    const uint32_t sea = pp_pixel(frame.format, 0, 0, 255, 255);
-    const int width = frame.width;
-
+    // Unrotated, all rows of pixels in one row of tiles are alike.
+    const bool is_upright = frame.to_world.right.y == 0;
+    double tile_row = NAN;
     for (int y = 0; y < frame.height; ++y) {
-      uint32_t* pixels = pp_row(&frame, y);
       const pp_point start = pp_to_world(&frame, 0.5, y + 0.5);
-      AxisWalk column(start.x, frame.to_world.right.x, width), row(start.y, frame.to_world.right.y, width);
-      for (int x = 0; x < width;) {
-        column.advance_to(x);
-        row.advance_to(x);
-        const int end = std::min(column.exit(), row.exit());
-        fill(pixels, x, end, column.is_on_map() && row.is_on_map() ? tile[(column.cell() + row.cell()) % 2] : sea);
-        x = end;
-      }
+      const double previous = std::exchange(tile_row, std::floor(start.y / kTileSize));
+      if (!is_upright || tile_row != previous) find_runs(frame, start);
+      write_(pp_row(&frame, y), runs_);
     }
     return PP_OK;
   }
+
+ private:
+  void find_runs(const pp_frame& frame, pp_point start) {
+    const std::array tile{pp_pixel(frame.format, 255, 0, 0, 255), pp_pixel(frame.format, 0, 255, 0, 255)};
+    const uint32_t sea = pp_pixel(frame.format, 0, 0, 255, 255);
+    AxisWalk column(start.x, frame.to_world.right.x, frame.width), row(start.y, frame.to_world.right.y, frame.width);
+    runs_.clear();
+    for (int x = 0; x < frame.width;) {
+      column.advance_to(x);
+      row.advance_to(x);
+      x = std::min(column.exit(), row.exit());
+      runs_.push_back({x, column.is_on_map() && row.is_on_map() ? tile[(column.cell() + row.cell()) % 2] : sea});
+    }
+  }
+
+  const RunWriter write_ = fastest_run_writer();
+  std::vector<Run> runs_;
 };
 
 }  // namespace

@@ -76,29 +76,6 @@ export const measureHd = () =>
 
 export const measureUhd = () => compareTransports(UHD, 3, {});
 
-/** What the transports can carry when the display's 60 Hz does not hold them back. */
-export async function measureUncapped() {
-  const app = await startApp(HD, ['--bare', '--disable-frame-rate-limit']);
-  const panOn = (transport) => async () => {
-    await app.tune({ transport });
-    await app.page(() => {
-      const pan = ({ number } = { number: 0 }) =>
-        pixelpaneApp.ui.getState().canvas.command({ type: 'pan', dx: number % 200 < 100 ? -3 : 3, dy: 0 });
-      // Two are under way at a time, so that drawing overlaps with presenting as it does under a moving hand.
-      window.stopPanning = pixelpaneApp.onFrame(pan);
-      pan();
-      requestAnimationFrame(() => requestAnimationFrame(() => pan()));
-    });
-    await sleep(400);
-    const result = await app.measureFrames(RUN_MS);
-    await app.page(() => stopPanning());
-    return result;
-  };
-  const runs = await alternate(2, { shared: panOn('shared'), port: panOn('port') });
-  await app.close();
-  return runs;
-}
-
 /** With the toolbar, the status bar and the translucent label, and a canvas that is still 1920x1080. */
 export async function measureWholeApp() {
   const app = await startApp({ width: HD.width, height: HD.height + 72 }, []);

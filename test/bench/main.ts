@@ -4,14 +4,7 @@ import { parseArgs } from 'node:util';
 import { say } from '../../scripts/setup/shell.ts';
 import { startDisplay } from '../support/display.ts';
 import { startApp, UHD } from './driver.ts';
-import {
-  measureDirtyRectangle,
-  measureFirstFrame,
-  measureHd,
-  measureUhd,
-  measureUncapped,
-  measureWholeApp,
-} from './frames.ts';
+import { measureDirtyRectangle, measureFirstFrame, measureHd, measureUhd, measureWholeApp } from './frames.ts';
 import { measureGigapixel, measurePicture } from './pictures.ts';
 import { measureMandelbrot, measureTiles } from './renderers.ts';
 import { ratiosOf, report } from './report.ts';
@@ -29,7 +22,6 @@ const PARTS = {
   machine: describeMachine,
   hd: measureHd,
   uhd: measureUhd,
-  uncapped: measureUncapped,
   wholeApp: measureWholeApp,
   dirty: measureDirtyRectangle,
   firstFrame: async () => (await alternate(3, { start: measureFirstFrame })).start,

@@ -50,7 +50,7 @@ const sizeRows = (name, { screen, longestStall }) => [
 ];
 
 export function report(figures) {
-  const { machine, hd, uhd, uncapped, wholeApp, dirty, tiles, mandelbrot, picture, firstFrame, gigapixel } = figures;
+  const { machine, hd, uhd, wholeApp, dirty, tiles, mandelbrot, picture, firstFrame, gigapixel } = figures;
   const ratios = Object.entries(ratiosOf(figures)).map(([key, value]) => {
     const [relation, bound] = TARGETS[key];
     return [
@@ -70,7 +70,6 @@ export function report(figures) {
       ['A frame, in ms', 'fps', 'render', 'handover', 'present', 'latency', '99th', 'CPU main', 'page', 'compositor'],
       ...frameRows('1080p', hd.runs),
       ...frameRows('2160p', uhd.runs),
-      ...frameRows('uncapped', uncapped),
       ...frameRows('whole app', wholeApp),
       ...frameRows('beside a picture:', picture.panning),
       ...frameRows('redrawing', dirty),

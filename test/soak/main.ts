@@ -11,8 +11,8 @@ const ROUNDS = 20;
 /** Heaps, pools and caches fill during these. */
 const WARM_UP_ROUNDS = 5;
 
-/** Room for the breathing of Chromium's heaps and thread pools. A leak of one small canvas a mount would exceed it. */
-const ALLOWED_GROWTH = { memory: 32, addressSpace: 256, threads: 4, descriptors: 8 };
+/** In MB or counts. Room for the breathing of Chromium's heaps and pools, but not for one small canvas a mount. */
+const ALLOWED_GROWTH = { memory: 32, addressSpace: 256, writableSpace: 128, threads: 4, descriptors: 8 };
 
 /** In the page. Every other one is a fresh mount, and the others change the scene of a mounted canvas. */
 async function changeScenes(count) {
@@ -29,15 +29,17 @@ async function changeScenes(count) {
 }
 
 const display = await startDisplay();
-// The display's rate is no part of this test, and at 60 frames a second it would take half an hour.
-const app = await startRemoteLibraryApp(['--disable-frame-rate-limit', '--js-flags=--expose-gc']);
+const app = await startRemoteLibraryApp(['--js-flags=--expose-gc']);
 const pids = await app.main(() => ({
   main: process.pid,
   page: electron.BrowserWindow.getAllWindows()[0].webContents.getOSProcessId(),
 }));
 
 async function sample() {
-  await app.page(() => gc());
+  await app.page(() => {
+    ports.length = memories.length = 0; // The test page's own records.
+    gc();
+  });
   await app.main(() => globalThis.gc?.());
   await sleep(1000);
   pids.compositor = await app.main(() => electron.app.getAppMetrics().find(({ type }) => type === 'GPU').pid);
@@ -47,6 +49,7 @@ async function sample() {
       {
         memory: Math.round(memoryMegabytes(pid)),
         addressSpace: Math.round(addressSpaceMegabytes(pid)),
+        writableSpace: Math.round(addressSpaceMegabytes(pid, 'VmData')),
         threads: threadNames(pid).length,
         descriptors: descriptors(pid).length,
         held: Object.values(holdings(pid)).reduce((sum, count) => sum + count),

@@ -36,7 +36,8 @@ export function memoryMegabytes(pid) {
   return (kilobytes(text, 'Pss_Anon') + kilobytes(text, 'Pss_Shmem')) / 1024;
 }
 
-export const addressSpaceMegabytes = (pid) => kilobytes(read(pid, 'status'), 'VmSize') / 1024;
+/** V8 reserves a terabyte at the start, so a leak of buffers shows only in VmData, the part that is writable. */
+export const addressSpaceMegabytes = (pid, key = 'VmSize') => kilobytes(read(pid, 'status'), key) / 1024;
 
 export const threadNames = (pid) =>
   readdirSync(`/proc/${pid}/task`).map((task) => read(pid, `task/${task}/comm`).trim());

@@ -3,7 +3,7 @@ import path from 'node:path';
 import * as v from 'valibot';
 import { SCROLL_MODES, THEMES } from '../../common/app-protocol.ts';
 import { messageOf } from '../../common/errors.ts';
-import { decodeText, writeFileAtomically } from '../images/index.ts';
+import { decodeText, parseTypedJson, writeFileAtomically } from '../images/index.ts';
 
 const VERSION = 1;
 export const MAX_RECENT = 10;
@@ -42,7 +42,7 @@ export type WindowBounds = v.InferOutput<typeof bounds>;
 
 function load(file: string): SettingsData {
   try {
-    return v.parse(schema, JSON.parse(decodeText(readFileSync(file))));
+    return v.parse(schema, parseTypedJson(decodeText(readFileSync(file))));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ENOENT') setAside(file, messageOf(error));
     return v.parse(schema, {});

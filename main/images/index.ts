@@ -13,5 +13,5 @@ export {
   writeSavedView,
 } from './saved-view.ts';
 export { type OpenOptions, type OpenPicture, PictureStore, type PictureStoreOptions } from './store.ts';
-export { decodeText } from './text.ts';
+export { decodeText, parseTypedJson } from './text.ts';
 export { imageToolIn } from './tool.ts';

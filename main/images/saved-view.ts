@@ -5,7 +5,7 @@ import type { View } from 'pixelpane/main';
 import * as v from 'valibot';
 import { writeFileAtomically } from './atomic-file.ts';
 import { blame, FileError } from './errors.ts';
-import { decodeText } from './text.ts';
+import { decodeText, parseTypedJson } from './text.ts';
 
 export const SAVED_VIEW_EXTENSION = 'pixelpane';
 const VERSION = 1;
@@ -26,13 +26,20 @@ export class MovedPictureError extends FileError {
   }
 }
 
-const finite = v.pipe(v.number('must be a number'), v.finite('must be a finite number'));
+const unquoted = v.transform((value) => (typeof value === 'string' && value.trim() !== '' ? Number(value) : value));
+const finite = v.pipe(v.unknown(), unquoted, v.number('must be a number'), v.finite('must be a finite number'));
 const counting = v.pipe(finite, v.integer('must be a whole number'), v.minValue(1, 'must be 1 or more'));
+const NOT_A_SCENE = 'must be "tiles", "mandelbrot" or "image"';
 const Versioned = v.object({ version: counting }, 'is missing');
 // The scene is one of three words, and other keys are dropped, so nothing in a file can name a library to load.
 const Contents = v.object(
   {
-    scene: v.picklist(['tiles', 'mandelbrot', 'image'], 'must be "tiles", "mandelbrot" or "image"'),
+    scene: v.pipe(
+      v.string(NOT_A_SCENE),
+      v.trim(),
+      v.toLowerCase(),
+      v.picklist(['tiles', 'mandelbrot', 'image'], NOT_A_SCENE),
+    ),
     picture: v.optional(v.pipe(v.string('must be a path'), v.regex(/^[^\0]+$/, 'must be a path'))),
     page: v.optional(counting, 1),
     view: v.object(
@@ -54,7 +61,7 @@ function parse(bytes: Uint8Array): v.InferOutput<typeof Contents> {
   if (text.trim() === '') throw new Error('the file is empty');
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    json = parseTypedJson(text);
   } catch (error) {
     throw new Error(`not a valid saved view: ${(error as Error).message.replace(/\s+/g, ' ')}`);
   }

@@ -1,3 +1,5 @@
+import stripJsonComments from 'strip-json-comments';
+
 /** Without a byte-order mark, UTF-16 shows in the zero half of a first character that is ASCII, as JSON's is. */
 function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
@@ -17,4 +19,9 @@ export function decodeText(bytes: Uint8Array): string {
     // Reported below.
   }
   throw new Error('the text is neither UTF-8 nor UTF-16; save it as UTF-8');
+}
+
+/** JSON as people type it: with comments and trailing commas. */
+export function parseTypedJson(text: string): unknown {
+  return JSON.parse(stripJsonComments(text, { trailingCommas: true }));
 }

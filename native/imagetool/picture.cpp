@@ -156,6 +156,7 @@ Failure decoding_failure(std::string_view log) {
   std::string_view line = log.substr(0, log.find('\n'));
   if (const size_t colon = line.find(": "); colon != line.npos) line.remove_prefix(colon + 2);
   if (line == "bad labq format") return Failure("8-bit Lab pictures are not supported");
+  if (line.ends_with("not a whole number of bytes")) return Failure("TIFFs of this bit depth are not supported");
   const bool is_unsupported = line.find("support") != line.npos || line.find("not configured") != line.npos;
   const std::string cause =
       is_unsupported ? "this kind of picture is not supported" : "the file is damaged or truncated";

@@ -7,6 +7,8 @@ const RECENT_SHOWN = 4;
 
 export function EmptyState(): ReactElement {
   const recent = useApp((state) => state.recent);
+  const isOpening = useApp((state) => state.tasks.length > 0);
+  if (isOpening) return <div className="empty" />;
   return (
     <div className="empty">
       <div className="drop-zone">

@@ -267,6 +267,11 @@ describe('bad input is refused by name and cause, and leaves nothing behind', ()
       holding('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'),
       'not a',
     ],
+    [
+      'a TIFF of 12 bits',
+      (file: string) => writeFileSync(file, planarTiffOf(noise(8, 8), { 258: [12, 12, 12] })),
+      'bit depth',
+    ],
     ['half a JPEG', half('jpg'), 'the file is damaged or truncated'],
     ['half a PNG', half('png'), 'the file is damaged or truncated'],
     ['half a TIFF', half('tif'), 'the file is damaged or truncated'],

@@ -69,7 +69,14 @@ test.each([
   expect(await read(bytes)).toEqual({ scene: 'tiles', view });
 });
 
+test('comments, trailing commas, capitals and quoted numbers are read as meant', async () => {
+  const typed = `// The coast
+    { "version": "1", "scene": " Tiles", "view": { "x": "1.5", "y": -2, /* north */ "zoom": 0.37, "rotation": 90, }, }`;
+  expect(await read(typed)).toEqual({ scene: 'tiles', view });
+});
+
 test.each([
+  ['a decimal comma', { version: 1, scene: 'tiles', view: { ...view, x: '1,500' } }, '"view.x" must be a number'],
   ['a newer version', { version: 2, all: 'different' }, 'saved by a newer Pixelpane'],
   ['a library as the scene', { version: 1, scene: './evil.so', view }, '"scene" must be'],
   ['a zoom of 0', { version: 1, scene: 'tiles', view: { ...view, zoom: 0 } }, '"view.zoom" must be above 0'],

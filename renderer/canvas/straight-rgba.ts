@@ -3,7 +3,7 @@ import type { Rect } from '../../common/geometry.ts';
 import { BYTES_PER_PIXEL, isBlueFirst } from '../../common/pixel-format.ts';
 import type { PixelBuffer } from './pixel-buffer.ts';
 
-/** Byte by byte, which V8 runs twice as fast as masking and shifting words. */
+/** WebAssembly's vectors would be faster, but every embedding page would have to allow it in its security policy. */
 function swapRedAndBlue(bytes: Uint8Array): void {
   for (let i = 0; i < bytes.length; i += BYTES_PER_PIXEL) {
     const blue = bytes[i] as number;

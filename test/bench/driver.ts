@@ -122,6 +122,25 @@ export async function startApp({ width, height }, args = ['--bare']) {
       };
     },
 
+    /** One frame at a time, so that on neither transport does a frame wait behind another. */
+    async measureHandover(count) {
+      const delays = await app.page(async (frames) => {
+        const all = [];
+        for (let i = 0; i < frames; i++) {
+          await new Promise((resolve) => {
+            const stop = pixelpaneApp.onFrame(({ presentTime, finishedAt }) => {
+              all.push(performance.now() - presentTime + monotonicOffset - finishedAt);
+              stop();
+              setTimeout(resolve, 40);
+            });
+            pixelpaneApp.ui.getState().canvas.command({ type: 'pan', dx: i % 2 ? 3 : -3, dy: 0 });
+          });
+        }
+        return all;
+      }, count);
+      return median(delays);
+    },
+
     pan: (milliseconds) => driver.whileDragging(() => driver.measureFrames(milliseconds)),
   });
   return driver;

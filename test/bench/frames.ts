@@ -58,13 +58,19 @@ async function compareTransports(size, rounds, others) {
     await alternate(1, Object.fromEntries(Object.entries(others).map(([name, tuning]) => [name, panOn(tuning)]))),
   );
 
+  const handOverBy = (transport) => async () => {
+    await app.tune({ transport });
+    return app.measureHandover(size === HD ? 15 : 3);
+  };
+  const handover = await alternate(rounds, { shared: handOverBy('shared'), port: handOverBy('port') });
+
   await app.tune();
   const [main, page] = await app.whileDragging(() =>
     Promise.all([app.main(longestStall, RUN_MS), app.page(longestStall, RUN_MS)]),
   );
   const screen = { fps: await screenRate(app, RUN_MS), inputToScreen: await inputToScreen(app, 50) };
   await app.close();
-  return { runs, longestStall: { main, page }, screen };
+  return { runs, handover, longestStall: { main, page }, screen };
 }
 
 export const measureHd = () =>

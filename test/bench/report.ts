@@ -6,7 +6,7 @@ const fps = (run) => run.fps;
 const TARGETS = {
   fpsOverPort: ['>=', 4, ({ hd }) => ratio(hd.runs.shared, hd.runs.port, fps)],
   fpsOverEmptyCanvas: ['>=', 1, ({ hd }) => ratio(hd.runs.shared, hd.runs.emptyCanvas, fps)],
-  handoverOverPort: ['>=', 100, ({ hd }) => ratio(hd.runs.port, hd.runs.shared, (run) => run.handover)],
+  handoverOverPort: ['>=', 100, ({ hd }) => ratio(hd.handover.port, hd.handover.shared)],
   tilesOverMemset: ['<=', 1.2, ({ tiles }) => ratio(tiles.tiles, tiles.memset)],
   simdOverScalar: ['>=', 3, ({ mandelbrot }) => ratio(mandelbrot.scalar, mandelbrot.vector)],
   threadsOverOne: ['>=', 1.7, ({ mandelbrot }) => ratio(mandelbrot.vector, mandelbrot.twoThreads)],
@@ -41,7 +41,9 @@ function frameRows(prefix, runsByName) {
   ]);
 }
 
-const sizeRows = (name, { screen, longestStall }) => [
+const sizeRows = (name, { handover, screen, longestStall }) => [
+  [`${name} handover of a lone frame on shared, ms`, median(handover.shared)],
+  [`${name} handover of a lone frame on port, ms`, median(handover.port)],
   [`${name} changes of the X server's screen, a second`, screen.fps],
   [`${name} input to screen, median ms`, screen.inputToScreen.median],
   [`${name} input to screen, 99th percentile ms`, screen.inputToScreen.p99],

@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { FuseV1Options, FuseVersion, flipFuses } from '@electron/fuses';
 import { cachePath, ensureCached } from './cache.ts';
 import { ensureDebianPackages } from './debian.ts';
 import { fetchPackage } from './npm.ts';
@@ -50,7 +51,6 @@ function unpack(scratch: string): string {
 }
 
 async function makePlainElectron(directory: string): Promise<void> {
-  const { flipFuses, FuseV1Options, FuseVersion } = (await import('@electron/fuses')).default;
   renameSync(path.join(directory, 'Cypress'), path.join(directory, 'electron'));
   await flipFuses(path.join(directory, 'electron'), {
     version: FuseVersion.V1,

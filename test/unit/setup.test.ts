@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
+import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { root, run } from '../../scripts/setup/shell.ts';
@@ -112,6 +113,25 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64')('where th
     expect(runtime).toBeUndefined();
     expect(readdirSync(file('home/.cache/pixelpane-setup'))).toEqual([]);
   });
+
+  test('the real runtime is fetched into an empty cache and runs, from the npm package and from a checkout', async () => {
+    const env = { ...process.env, ELECTRON_MIRROR: `http://127.0.0.1:${server.address().port}/mirror/` };
+    const start = (script, args, extra) =>
+      promisify(execFile)(process.execPath, [script, ...args], { env: { ...env, ...extra } });
+    const fallback = await start(file('dist/bin/choose.mjs'), [], {
+      XDG_CACHE_HOME: file('first'),
+      PIXELPANE_ELECTRON: '',
+    });
+    expect(JSON.parse(fallback.stdout)).toEqual({
+      origin: 'registry',
+      executable: expect.stringContaining(file('first')),
+    });
+
+    const settings = { XDG_CACHE_HOME: file('second'), PIXELPANE_ELECTRON: 'registry' };
+    const { stdout, stderr } = await start(path.join(root, 'scripts/run.mjs'), ['start', '--help'], settings);
+    expect(stderr).toContain('fetching Electron');
+    expect(stdout).toContain('Usage: pixelpane');
+  }, 300_000);
 
   test('"registry" does not try the download', async () => {
     await choose('registry');

@@ -94,7 +94,10 @@ class LoopBinding : public Napi::ObjectWrap<LoopBinding> {
     args[0].ToBoolean() ? events_.Ref(Env()) : events_.Unref(Env());
   }
 
-  void pause(const Napi::CallbackInfo&) { loop().request({}); }
+  void pause(const Napi::CallbackInfo&) {
+    if (is_open()) loop().request({});
+  }
+
   void wake(const Napi::CallbackInfo&) { loop().wake(); }
   void stop(const Napi::CallbackInfo&) { loop().stop(); }
 

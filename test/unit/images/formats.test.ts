@@ -270,7 +270,7 @@ describe('bad input is refused by name and cause, and leaves nothing behind', ()
     [
       'a TIFF of 12 bits',
       (file: string) => writeFileSync(file, planarTiffOf(noise(8, 8), { 258: [12, 12, 12] })),
-      'bit depth',
+      'TIFFs of this bit depth',
     ],
     ['half a JPEG', half('jpg'), 'the file is damaged or truncated'],
     ['half a PNG', half('png'), 'the file is damaged or truncated'],

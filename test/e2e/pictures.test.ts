@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { answerFileDialog, launchApp, scratchFolder } from '../support/app.ts';
+import { answerFileDialog, answerQuestion, launchApp, scratchFolder } from '../support/app.ts';
 import { xdo } from '../support/display.ts';
 import { newFolder } from '../support/electron.ts';
 import {
@@ -228,8 +228,7 @@ test('a saved view opens like a picture, and asks for one that has moved', async
   await second.shows(asShown(small(3)), { ...MIDDLE, x: 365 });
   renameSync(picture, path.join(folder, 'moved.png'));
   await second.drop(saved);
-  const prompt = await xdo('search', '--sync', '--onlyvisible', '--name', '^Pixelpane$');
-  await xdo('windowfocus', '--sync', prompt, 'sleep', 0.3, 'key', 'Return');
+  await answerQuestion();
   await answerFileDialog('Find a.png', path.join(folder, 'moved.png'));
   await second.sees('moved.png');
   await second.shows(asShown(small(3)), { ...MIDDLE, x: 365 });

@@ -18,13 +18,30 @@ async function focusWindow(title) {
   await sleep(300);
 }
 
-/** Types a path into the system's own file dialog. */
-export async function answerFileDialog(title, file) {
-  await focusWindow(`^${title}$`);
-  await xdo('key', ...(title.startsWith('Open') || title.startsWith('Find') ? ['ctrl+l'] : []), 'ctrl+a');
-  await xdo('type', '--delay', 5, file);
-  await xdo('sleep', 0.5, 'key', 'Return');
+/** Gives a system dialog its keys until it closes: one that is still setting itself up drops them. */
+async function answer(title, type) {
+  const name = `^${title}$`;
+  const isOpen = () => xdo('search', '--onlyvisible', '--name', name).then(Boolean, () => false);
+  for (let attempt = 0; attempt < 3; attempt++) {
+    await focusWindow(name);
+    await type();
+    for (const deadline = Date.now() + 5000; Date.now() < deadline; await sleep(50)) {
+      if (!(await isOpen())) return;
+    }
+  }
+  throw new Error(`The dialog "${title}" stays open`);
 }
+
+/** Takes the default answer of the app's message box. */
+export const answerQuestion = () => answer('Pixelpane', () => xdo('key', 'Return'));
+
+/** Types a path into the system's own file dialog. */
+export const answerFileDialog = (title, file) =>
+  answer(title, async () => {
+    await xdo('key', ...(title.startsWith('Open') || title.startsWith('Find') ? ['ctrl+l'] : []), 'ctrl+a');
+    await xdo('type', '--delay', 5, file);
+    await xdo('sleep', 0.5, 'key', 'Return');
+  });
 
 /** Starts the app for the length of one test. */
 export async function launchApp(args = [], options = {}) {

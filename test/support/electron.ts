@@ -8,6 +8,8 @@ import { electronArguments, ensureElectron } from '../../scripts/setup/electron.
 import { root } from '../../scripts/setup/shell.ts';
 import { grab, xdo } from './display.ts';
 
+const LATE_START = path.join(root, 'test/fixtures/late-start');
+
 export const newFolder = () => mkdtempSync(path.join(tmpdir(), 'pixelpane-test-'));
 
 export function environment(dataDir, extra) {
@@ -67,23 +69,13 @@ export class AppWindow {
   }
 }
 
-/** Playwright misses a page's first navigation if it attaches in the middle of it, and then waits for ever. */
-async function attach(options, attemptsLeft = 3) {
-  try {
-    return await _electron.launch({ ...options, timeout: 15_000 });
-  } catch (error) {
-    if (error.name !== 'TimeoutError' || attemptsLeft === 1) throw error;
-    return attach(options, attemptsLeft - 1);
-  }
-}
-
 /** Starts the real Electron under Playwright, on the app unless `directory` names another. */
 export async function launch(args = [], { directory = root, dataDir = undefined, env = {} } = {}) {
   const folder = dataDir ?? newFolder();
-  const electron = await attach({
+  const electron = await _electron.launch({
     executablePath: (await ensureElectron()).executable,
-    args: electronArguments(directory, args),
-    env: environment(folder, env),
+    args: electronArguments(LATE_START, args),
+    env: environment(folder, { ...env, PIXELPANE_TEST_APP: directory }),
     colorScheme: null,
     chromiumSandbox: true, // Leaves the choice to electronArguments.
   });
@@ -93,6 +85,7 @@ export async function launch(args = [], { directory = root, dataDir = undefined,
   child.stderr.on('data', (text) => {
     stderr += text;
   });
+  await electron.evaluate(() => globalThis.announceReady());
   return Object.assign(new AppWindow(electron, await electron.firstWindow()), {
     pid: await electron.evaluate(() => process.pid),
     dataDir: folder,

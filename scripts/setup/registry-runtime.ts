@@ -3,7 +3,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { FuseV1Options, FuseVersion, flipFuses } from '@electron/fuses';
 import { cachePath, ensureCached } from './cache.ts';
 import { ensureDebianPackages } from './debian.ts';
 import { fetchPackage } from './npm.ts';
@@ -52,11 +51,8 @@ function unpack(scratch: string): string {
 
 async function makePlainElectron(directory: string): Promise<void> {
   renameSync(path.join(directory, 'Cypress'), path.join(directory, 'electron'));
-  await flipFuses(path.join(directory, 'electron'), {
-    version: FuseVersion.V1,
-    [FuseV1Options.LoadBrowserProcessSpecificV8Snapshot]: false,
-    [FuseV1Options.EnableNodeCliInspectArguments]: true,
-  });
+  const { restoreStockFuses } = await import('./fuses.ts'); // Slow to load, and only a first fetch needs it.
+  await restoreStockFuses(path.join(directory, 'electron'));
   const app = path.join(directory, 'resources/app');
   mkdirSync(app, { recursive: true });
   writeFileSync(path.join(app, 'package.json'), JSON.stringify({ name: 'electron', main: 'main.mjs' }));

@@ -4,12 +4,10 @@ import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test
 import { AppWindow } from '../support/electron.ts';
 import { launchLibraryApp, pageIsReady, RENDERERS, SIZE } from '../support/library-app.ts';
 import { holdings, segmentMappings } from '../support/processes.ts';
-import { differingPixels, GREEN, RED, tileMap } from '../support/tiles.ts';
+import { shows } from '../support/shows.ts';
+import { GREEN, RED, tileMap } from '../support/tiles.ts';
 
 const NOTHING = { threads: 0, mappings: 0, descriptors: 0 };
-
-const shows = (window, { data }, rect?) =>
-  expect.poll(async () => differingPixels(await window.pixels(rect), data)).toBe(0);
 
 describe('a canvas', () => {
   let app;

@@ -1,13 +1,13 @@
 import { execSync } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { root } from '../../scripts/setup/shell.ts';
-import { launch, newFolder } from '../support/electron.ts';
+import { scratchFolder } from '../support/app.ts';
+import { launch } from '../support/electron.ts';
 
 function copyOfExample(name) {
-  const folder = newFolder();
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = scratchFolder();
   cpSync(path.join(root, 'examples', name), folder, {
     recursive: true,
     filter: (file) => !/(build|node_modules)$/.test(file),

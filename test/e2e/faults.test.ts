@@ -6,12 +6,12 @@ import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test
 import { launchLibraryApp, SIZE } from '../support/library-app.ts';
 import { holdings } from '../support/processes.ts';
 import { probe } from '../support/renderers.ts';
-import { differingPixels, tileMap } from '../support/tiles.ts';
+import { shows } from '../support/shows.ts';
+import { tileMap } from '../support/tiles.ts';
 
 let app;
 
-const showsTiles = (left, top, on = app) =>
-  expect.poll(async () => differingPixels(await on.pixels(), tileMap(SIZE.width, SIZE.height, left, top).data)).toBe(0);
+const showsTiles = (left, top, on = app) => shows(on, tileMap(SIZE.width, SIZE.height, left, top));
 
 test.each(['software', 'webgl'])(
   'after the GPU process is killed, the %s presenter shows the same view',

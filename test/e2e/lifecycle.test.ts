@@ -6,10 +6,10 @@ import { grab } from '../support/display.ts';
 import { SIZE, startRemoteLibraryApp } from '../support/library-app.ts';
 import { familyOf, holdings, isRunning } from '../support/processes.ts';
 import { testLibrary } from '../support/renderers.ts';
-import { differingPixels, tileMap } from '../support/tiles.ts';
+import { shows } from '../support/shows.ts';
+import { tileMap } from '../support/tiles.ts';
 
-const showsTiles = (box, left, top) =>
-  expect.poll(() => differingPixels(grab(box), tileMap(box.width, box.height, left, top).data)).toBe(0);
+const showsTiles = (box, left, top) => shows({ pixels: () => grab(box) }, tileMap(box.width, box.height, left, top));
 
 test("when the page's process is killed, the app comes back with its view", async () => {
   const app = await launchApp(['--bare', '--size', '500x300']);

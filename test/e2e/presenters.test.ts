@@ -2,6 +2,7 @@ import { PNG } from 'pngjs';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { grab } from '../support/display.ts';
 import { launchLibraryApp, SIZE } from '../support/library-app.ts';
+import { shows } from '../support/shows.ts';
 import { differingPixels, tileMap } from '../support/tiles.ts';
 
 let app;
@@ -10,9 +11,6 @@ beforeAll(async () => {
 });
 beforeEach(() => app.reset());
 afterAll(() => app.close());
-
-const shows = (wanted, rect?, tolerance = 0) =>
-  expect.poll(async () => differingPixels(await app.pixels(rect), wanted, tolerance)).toBe(0);
 
 /** The probe's ramp over an orange page. */
 function rampOverOrange(width, height) {
@@ -31,13 +29,13 @@ describe.each(['software', 'webgl'])('the %s presenter', (presenter) => {
     async (pixelFormat) => {
       await app.show({ renderer: 'ramp translucent', presenter, pixelFormat, style: { background: '#ff8000' } });
       expect((await app.status()).presenter.kind).toBe(presenter);
-      await shows(rampOverOrange(SIZE.width, SIZE.height), undefined, 1);
+      await shows(app, { data: rampOverOrange(SIZE.width, SIZE.height) }, undefined, 1);
     },
   );
 
   test('shows the map exactly, under HTML', async () => {
     await app.show({ renderer: 'tiles', presenter });
-    await shows(tileMap(SIZE.width, SIZE.height).data);
+    await shows(app, tileMap(SIZE.width, SIZE.height));
     await app.page.evaluate((kind) => {
       const veil = createElement('div', { style: { width: 50, height: 50, background: '#0000ff80' } });
       mount({ renderer: 'tiles', presenter: kind, children: veil });
@@ -50,7 +48,7 @@ describe.each(['software', 'webgl'])('the %s presenter', (presenter) => {
     const row = { x: 0, y: 128, width: 290, height: 1 };
     const wanted = renderer === 'tiles' ? tileMap(290, 1).data : rampOverOrange(290, 129).subarray(290 * 128 * 4);
     await app.show({ renderer, presenter, style });
-    await shows(wanted, row, 1);
+    await shows(app, { data: wanted }, row, 1);
     let isResizing = true;
     const resizing = app.page
       .evaluate(async () => {
@@ -71,7 +69,7 @@ describe.each(['software', 'webgl'])('the %s presenter', (presenter) => {
     }
     await resizing;
     expect(wrong).toBe(0);
-    await shows(renderer === 'tiles' ? tileMap(600, 400).data : rampOverOrange(600, 400), undefined, 1);
+    await shows(app, renderer === 'tiles' ? tileMap(600, 400) : { data: rampOverOrange(600, 400) }, undefined, 1);
   });
 
   test('redraws what updateBuffer returns, in every view of a PixelBuffer', async () => {
@@ -94,7 +92,7 @@ describe.each(['software', 'webgl'])('the %s presenter', (presenter) => {
       if (v >= 100) return 255;
       return (u >= 60 && u < 70 && v >= 70 && v < 80 ? [255, 0, 0, 255] : [0, 0, 255, 255])[at % 4];
     });
-    await shows(wanted, { x: 0, y: 0, width: 150, height: 100 });
+    await shows(app, { data: wanted }, { x: 0, y: 0, width: 150, height: 100 });
   });
 });
 
@@ -127,10 +125,10 @@ test('software stands in while the WebGL context is lost, and hands back when it
   await expect
     .poll(app.status)
     .toMatchObject({ presenter: { kind: 'software', reason: 'WebGL2 failed: its context was lost' } });
-  await shows(tileMap(SIZE.width, SIZE.height).data);
+  await shows(app, tileMap(SIZE.width, SIZE.height));
   await app.drag(300, 200, -70, -30);
-  await shows(tileMap(SIZE.width, SIZE.height, 70, 30).data);
+  await shows(app, tileMap(SIZE.width, SIZE.height, 70, 30));
   await app.page.evaluate(() => loser.restoreContext());
   await expect.poll(app.status).toMatchObject({ presenter: { kind: 'webgl' } });
-  await shows(tileMap(SIZE.width, SIZE.height, 70, 30).data);
+  await shows(app, tileMap(SIZE.width, SIZE.height, 70, 30));
 });

@@ -1,14 +1,14 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { launchLibraryApp, SIZE } from '../support/library-app.ts';
 import { holdings } from '../support/processes.ts';
+import { shows } from '../support/shows.ts';
 import { stress } from '../support/stress.ts';
-import { differingPixels, tileMap } from '../support/tiles.ts';
+import { tileMap } from '../support/tiles.ts';
 
 const TRANSPORTS = ['shared', 'copy', 'port'];
 let app;
 
-const showsTiles = (on = app, left = 0, top = 0) =>
-  expect.poll(async () => differingPixels(await on.pixels(), tileMap(SIZE.width, SIZE.height, left, top).data)).toBe(0);
+const showsTiles = (on = app, left = 0, top = 0) => shows(on, tileMap(SIZE.width, SIZE.height, left, top));
 
 describe('in a window that can share memory', () => {
   beforeAll(async () => {
@@ -83,7 +83,7 @@ describe('in a window that can share memory', () => {
         const [i, y] = [Math.floor(((at >> 2) % SIZE.width) / 10), Math.floor((at >> 2) / SIZE.width)];
         return (Math.floor(y / 10) === 10 + (i % 2) ? [0, 0, i * 4, 255] : [128, 128, 128, 255])[at % 4];
       });
-      await expect.poll(async () => differingPixels(await app.pixels(), wanted)).toBe(0);
+      await shows(app, { data: wanted });
       expect(await app.page.evaluate(() => largestDirty)).toBeLessThanOrEqual(600 * 20);
     }
   });

@@ -7,6 +7,7 @@ import { expect, onTestFinished } from 'vitest';
 import { root } from '../../scripts/setup/shell.ts';
 import { grab, xdo } from '../support/display.ts';
 import { commandOf, familyOf, isRunning, segmentMappings, threadNames } from '../support/processes.ts';
+import { shows } from '../support/shows.ts';
 import { differingPixels, tileMap } from '../support/tiles.ts';
 
 export const RELEASE = path.join(root, 'release');
@@ -81,12 +82,12 @@ export const openWindow = ({ command, options }, ...args) =>
   start({ command: [...command, '--bare', '--size', '600x400', ...args], options }, 'Pixelpane');
 
 export async function expectPanning(window) {
-  await expect.poll(() => differingPixels(window.pixels(), tileMap(600, 400).data)).toBe(0);
+  await shows(window, tileMap(600, 400));
   await window.point(400, 300);
   await xdo('mousedown', 1);
   for (const step of [1, 2, 3]) await window.point(400 - 41 * step, 300 - 19 * step);
   await xdo('sleep', 0.3, 'mouseup', 1); // Held still, so that no glide follows.
-  await expect.poll(() => differingPixels(window.pixels(), tileMap(600, 400, 123, 57).data)).toBe(0);
+  await shows(window, tileMap(600, 400, 123, 57));
 }
 
 export async function expectPicture(app) {

@@ -1,10 +1,10 @@
 // The viewer, as a user works it.
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import { xdo } from './display.ts';
 import { launch, newFolder } from './electron.ts';
-import { differingPixels } from './tiles.ts';
+import { shows } from './shows.ts';
 
 export function scratchFolder() {
   const folder = newFolder();
@@ -53,8 +53,7 @@ export async function launchApp(args = [], options = {}) {
     radio: (name) => app.page.getByRole('radio', { name, exact: true }),
     sees: (text) => app.page.getByText(text).first().waitFor(),
     title: () => app.withWindow((window) => window.getTitle()),
-    shows: ({ data }, rect?, tolerance = 0, message = undefined) =>
-      expect.poll(async () => differingPixels(await app.pixels(rect), data, tolerance), { message }).toBe(0),
+    shows: (...wanted) => shows(app, ...wanted),
     /** Clicks the menu item at a path of labels. */
     menu: (...labels) =>
       app.electron.evaluate(({ Menu }, names) => {

@@ -1,8 +1,7 @@
-import { mkdtempSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
+import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseCommandLine } from '../../main/app/command-line.ts';
+import { scratchFolder } from '../support/app.ts';
 
 const parse = (line) => parseCommandLine(line.split(' '));
 
@@ -30,8 +29,8 @@ test("lets Chromium's switches by", () => {
 
 test('takes a file whose name starts with a dash for a file', () => {
   const before = process.cwd();
+  process.chdir(scratchFolder());
   onTestFinished(() => process.chdir(before));
-  process.chdir(mkdtempSync(path.join(tmpdir(), 'pixelpane-test-')));
   writeFileSync('-v2.png', '');
   expect(parse('-v2.png')).toEqual({ files: ['-v2.png'] });
 });

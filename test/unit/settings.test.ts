@@ -1,12 +1,11 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { Settings } from '../../main/app/settings.ts';
+import { scratchFolder } from '../support/app.ts';
 
 function fileWith(contents) {
-  const folder = mkdtempSync(path.join(tmpdir(), 'pixelpane-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = scratchFolder();
   writeFileSync(path.join(folder, 'settings.json'), contents);
   return path.join(folder, 'settings.json');
 }

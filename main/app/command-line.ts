@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { MAX_SIDE, type Size, type View } from 'pixelpane/main';
-import { PRESENTERS, SCENES } from '../../common/app-protocol.ts';
-import { EXPORT_FORMATS } from '../../common/picture.ts';
+import { EXPORT_FORMATS } from '../../common/app/picture.ts';
+import { PRESENTERS, SCENES } from '../../common/app/protocol.ts';
 import { TRANSPORTS } from '../../common/protocol.ts';
 import { VIEW_LIMITS } from '../../common/view.ts';
 import { isChromiumSwitch } from './chromium-switches.ts';

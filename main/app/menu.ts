@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { Menu, type MenuItemConstructorOptions } from 'electron';
-import type { Action, AppState, PageRequest, Preferences, Scene } from '../../common/app-protocol.ts';
+import type { Action, AppState, PageRequest, Preferences, Scene } from '../../common/app/protocol.ts';
 import type { ViewCommand } from '../../common/commands.ts';
 
 type Item = MenuItemConstructorOptions;

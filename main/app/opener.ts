@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { View } from 'pixelpane/main';
-import { EXTENSIONS } from '../../common/picture.ts';
+import { EXTENSIONS } from '../../common/app/picture.ts';
 import {
   isSavedViewName,
   MovedPictureError,

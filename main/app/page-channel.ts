@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { IpcMainEvent, WebContents } from 'electron';
 import * as v from 'valibot';
+import { EXPORT_FORMATS } from '../../common/app/picture.ts';
 import {
   type Action,
   APP_CHANNELS,
@@ -9,8 +10,7 @@ import {
   SCENES,
   SCROLL_MODES,
   THEMES,
-} from '../../common/app-protocol.ts';
-import { EXPORT_FORMATS } from '../../common/picture.ts';
+} from '../../common/app/protocol.ts';
 import { withoutBigInts } from '../../common/untrusted.ts';
 import type { AppStore } from './store.ts';
 

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { app } from 'electron';
-import type { ExportChoice } from '../../common/app-protocol.ts';
-import { EXTENSIONS } from '../../common/picture.ts';
+import { EXTENSIONS } from '../../common/app/picture.ts';
+import type { ExportChoice } from '../../common/app/protocol.ts';
 import { exportPicture, exportView, SAVED_VIEW_EXTENSION, writeSavedView } from '../images/index.ts';
 import type { Dialogs } from './dialogs.ts';
 import type { Scenes } from './scenes.ts';

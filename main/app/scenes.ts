@@ -1,5 +1,5 @@
 import { builtInScene, type CanvasHost, type Framing, type RendererSource, type View } from 'pixelpane/main';
-import { MAIN_CANVAS, type Scene } from '../../common/app-protocol.ts';
+import { MAIN_CANVAS, type Scene } from '../../common/app/protocol.ts';
 import type { OpenPicture } from '../images/index.ts';
 import type { AppStore } from './store.ts';
 

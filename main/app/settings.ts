@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import * as v from 'valibot';
-import { SCROLL_MODES, THEMES } from '../../common/app-protocol.ts';
+import { SCROLL_MODES, THEMES } from '../../common/app/protocol.ts';
 import { messageOf } from '../../common/errors.ts';
 import { decodeText, parseTypedJson, writeFileAtomically } from '../images/index.ts';
 

@@ -1,5 +1,5 @@
 import { createStore, type StoreApi } from 'zustand/vanilla';
-import type { AppState, Launch, Notice, Scene } from '../../common/app-protocol.ts';
+import type { AppState, Launch, Notice, Scene } from '../../common/app/protocol.ts';
 import { messageOf } from '../../common/errors.ts';
 import { isAbort } from '../images/index.ts';
 import type { SettingsData } from './settings.ts';

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { type BrowserWindow, Menu, nativeTheme } from 'electron';
 import { CanvasHost } from 'pixelpane/main';
-import type { Action, AppEvent, AppState } from '../../common/app-protocol.ts';
+import type { Action, AppEvent, AppState } from '../../common/app/protocol.ts';
 import { PictureStore } from '../images/index.ts';
 import type { Options } from './command-line.ts';
 import { Dialogs } from './dialogs.ts';

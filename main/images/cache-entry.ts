@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { utimes } from 'node:fs/promises';
 import path from 'node:path';
 import { builtInScene, type RendererSource } from 'pixelpane/main';
-import type { PictureInfo } from '../../common/picture.ts';
+import type { PictureInfo } from '../../common/app/picture.ts';
 import { type CacheFolder, DAMAGE_SUFFIX, identify, removeEntry, type SourceFile } from './cache-folder.ts';
 import { isAbort } from './errors.ts';
 import { toPictureInfo } from './info.ts';

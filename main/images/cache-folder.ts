@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdir, realpath, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 
-/** As in native/scenes/image/pyramid/layout.h. */
+/** As in native/pictures/pyramid/layout.h. */
 export const DAMAGE_SUFFIX = '.damaged';
 
 /** Whatever else is in the folder is left alone. */

@@ -3,7 +3,7 @@ import { mkdir, stat } from 'node:fs/promises';
 import { constants } from 'node:os';
 import path from 'node:path';
 import { builtInScene, type RendererSource, type Size, type View } from 'pixelpane/main';
-import { EXTENSIONS } from '../../common/picture.ts';
+import { EXTENSIONS } from '../../common/app/picture.ts';
 import { blame, FileError, unlessAborted } from './errors.ts';
 import { checkOutput, type ExportOptions, exportPicture, exportView } from './export.ts';
 import { isSavedViewName, readSavedView } from './saved-view.ts';

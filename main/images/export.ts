@@ -1,7 +1,7 @@
 import { rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { NativeRenderer, type RendererSource, type View } from 'pixelpane/main';
-import { EXPORT_FORMATS, EXTENSIONS, type ExportFormat } from '../../common/picture.ts';
+import { EXPORT_FORMATS, EXTENSIONS, type ExportFormat } from '../../common/app/picture.ts';
 import { planWrite } from './atomic-file.ts';
 import { FileError, unlessAborted } from './errors.ts';
 import { runTool, type ToolJob } from './tool.ts';

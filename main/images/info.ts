@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { parse as parseProfile } from 'icc';
-import type { MetadataNode, PictureInfo } from '../../common/picture.ts';
+import type { MetadataNode, PictureInfo } from '../../common/app/picture.ts';
 import { exifNodes, textNodes } from './metadata/fields.ts';
 import { iptcNodes } from './metadata/iptc.ts';
 import { branch, leaf, wordsOf } from './metadata/nodes.ts';

@@ -2,7 +2,7 @@ import { type FSWatcher, watch } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
 import type { RendererSource } from 'pixelpane/main';
-import type { PictureInfo } from '../../common/picture.ts';
+import type { PictureInfo } from '../../common/app/picture.ts';
 import { CacheEntry } from './cache-entry.ts';
 import { CacheFolder, DAMAGE_SUFFIX, identify, type SourceFile } from './cache-folder.ts';
 import { blame, FileError, reasonOf, unlessAborted } from './errors.ts';

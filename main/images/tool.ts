@@ -1,4 +1,4 @@
-// Runs the picture tool. native/imagetool/channel.h describes the protocol, and commands.h the requests.
+// Runs the picture tool. native/pictures/tool/channel.h describes the protocol, and commands.h the requests.
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { createInterface } from 'node:readline';

@@ -1,4 +1,4 @@
-import type { AppBridge } from '../../common/app-protocol.ts';
+import type { AppBridge } from '../../common/app/protocol.ts';
 
 export const bridge = (window as unknown as { appBridge: AppBridge<File> }).appBridge;
 

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react';
-import type { ExportChoice } from '../../common/app-protocol.ts';
-import { EXPORT_FORMATS } from '../../common/picture.ts';
+import { EXPORT_FORMATS } from '../../common/app/picture.ts';
+import type { ExportChoice } from '../../common/app/protocol.ts';
 import { act } from './bridge.ts';
 import { Segmented } from './controls.tsx';
 import { FORMAT_NAMES, formatSize } from './format.ts';

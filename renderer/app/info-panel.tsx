@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react';
-import type { PictureInfo } from '../../common/picture.ts';
+import type { PictureInfo } from '../../common/app/picture.ts';
 import { Facts, SidePanel } from './controls.tsx';
 import { FORMAT_NAMES, formatBytes, formatSize } from './format.ts';
 import { MetadataTree } from './metadata-tree.tsx';

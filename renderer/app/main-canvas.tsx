@@ -1,6 +1,6 @@
 import { type CanvasController, type CanvasStatus, NativeCanvas } from 'pixelpane/react';
 import { type ReactElement, useEffect } from 'react';
-import { MAIN_CANVAS } from '../../common/app-protocol.ts';
+import { MAIN_CANVAS } from '../../common/app/protocol.ts';
 import { act } from './bridge.ts';
 import { announceFrame } from './frames.ts';
 import { useApp, useUi } from './store.ts';

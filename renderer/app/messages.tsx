@@ -1,6 +1,6 @@
 import { CircleAlert, CircleCheck, Hand, Hourglass, X } from 'lucide-react';
 import { type ReactElement, useEffect } from 'react';
-import type { Notice, Task } from '../../common/app-protocol.ts';
+import type { Notice, Task } from '../../common/app/protocol.ts';
 import { act } from './bridge.ts';
 import { IconButton } from './controls.tsx';
 import { useApp, useUi } from './store.ts';

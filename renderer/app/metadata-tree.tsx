@@ -1,5 +1,5 @@
 import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
-import type { MetadataNode } from '../../common/picture.ts';
+import type { MetadataNode } from '../../common/app/picture.ts';
 
 /** The nodes that match, whole, and the way down to them. */
 function matching(nodes: MetadataNode[], query: string): MetadataNode[] {

@@ -1,6 +1,6 @@
 import 'pixelpane/preload';
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
-import { APP_CHANNELS, type AppBridge } from '../../common/app-protocol.ts';
+import { APP_CHANNELS, type AppBridge } from '../../common/app/protocol.ts';
 import { version } from '../../package.json';
 
 const bridge: AppBridge<File> = {

@@ -1,5 +1,5 @@
 import type { ViewCommand } from 'pixelpane/react';
-import type { AppEvent } from '../../common/app-protocol.ts';
+import type { AppEvent } from '../../common/app/protocol.ts';
 import { messageOf } from '../../common/errors.ts';
 import { act } from './bridge.ts';
 import { togglePanel, useApp, useUi } from './store.ts';

@@ -1,6 +1,6 @@
 import type { CanvasController, CanvasOptions, CanvasStatus } from 'pixelpane/react';
 import { create } from 'zustand';
-import type { AppState, Dialog, Panel } from '../../common/app-protocol.ts';
+import type { AppState, Dialog, Panel } from '../../common/app/protocol.ts';
 
 /** A copy of the main process's state. It is filled before the first render. */
 export const useApp = create<AppState>(() => ({}) as AppState);

@@ -1,7 +1,7 @@
 import { Compass, Download, FolderOpen, Gauge, Info, Maximize, Minus, Plus } from 'lucide-react';
 import type { PresentedFrame } from 'pixelpane/react';
 import { type MouseEvent, type ReactElement, useCallback, useRef } from 'react';
-import type { Scene } from '../../common/app-protocol.ts';
+import type { Scene } from '../../common/app/protocol.ts';
 import { act, shortcut } from './bridge.ts';
 import { IconButton, Segmented } from './controls.tsx';
 import { formatZoom } from './format.ts';

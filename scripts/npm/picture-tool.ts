@@ -45,7 +45,7 @@ function compile(libvips: string, output: string, scratch: string): void {
   const build = path.join(scratch, 'build');
   const paths = { VIPS_DEV: fetchLibvips('dev', scratch), VIPS_LIB: libvips, PIXELPANE_OUTPUT: output };
   const definitions = Object.entries(paths).map(([name, value]) => `-D${name}=${value}`);
-  run('cmake', ['-S', 'native/imagetool', '-B', build, ...definitions]);
+  run('cmake', ['-S', 'native/pictures/tool', '-B', build, ...definitions]);
   run('cmake', ['--build', build, '--config', 'Release', '--parallel', String(availableParallelism())]);
 }
 

@@ -23,10 +23,10 @@ export function buildImageTool(): Promise<void> {
   const headers = path.dirname(folderOf('@img/sharp-libvips-dev/include'));
   const library = folderOf(`@img/sharp-libvips-${process.platform}-${process.arch}/lib`);
   const versions = path.relative(root, path.join(library, '../versions.json'));
-  const inputs = ['native/cmake', 'native/imagetool', 'native/scenes/image/pyramid', versions];
+  const inputs = ['native/cmake', 'native/pictures', versions];
   return whenChanged({ name: 'the picture tool', inputs, outputs: [IMAGE_TOOL] }, () => {
     const folder = 'build/imagetool';
-    run('cmake', ['-S', 'native/imagetool', '-B', folder, `-DVIPS_DEV=${headers}`, `-DVIPS_LIB=${library}`]);
+    run('cmake', ['-S', 'native/pictures/tool', '-B', folder, `-DVIPS_DEV=${headers}`, `-DVIPS_LIB=${library}`]);
     run('cmake', ['--build', folder, '--config', 'Release', '--parallel', String(availableParallelism())]);
   });
 }

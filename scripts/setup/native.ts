@@ -4,7 +4,10 @@ import { whenChanged } from './stamp.ts';
 
 /** Builds the addon and the built-in scenes into dist/native. */
 export function buildNative(): Promise<void> {
-  const inputs = ['CMakeLists.txt', ...['cmake', 'include', 'core', 'addon', 'scenes'].map((name) => `native/${name}`)];
+  const inputs = [
+    'CMakeLists.txt',
+    ...['cmake', 'include', 'core', 'addon', 'scenes', 'pictures/pyramid'].map((name) => `native/${name}`),
+  ];
   return whenChanged({ name: 'the addon', inputs, outputs: ['dist/native/pixelpane.node'] }, () =>
     runTool('cmake-js', 'cmake-js', ['build', '--out', 'build/addon', '--parallel', String(availableParallelism())]),
   );

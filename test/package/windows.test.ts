@@ -37,11 +37,11 @@ test("the addon and the scenes build with the project's own CMake files", () => 
 });
 
 test("the picture tool's files for Windows compile", () => {
-  const sources = filesIn(['native/imagetool']).filter((file) => file.endsWith('_windows.cpp'));
+  const sources = filesIn(['native/pictures/tool']).filter((file) => file.endsWith('_windows.cpp'));
   expect(sources).not.toEqual([]);
   for (const source of sources) {
     const object = path.join(folder, `${path.basename(source)}.obj`);
-    const settings = ['-std=c++20', '-O2', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN', '-Inative/scenes/image'];
+    const settings = ['-std=c++20', '-O2', '-DNOMINMAX', '-DWIN32_LEAN_AND_MEAN', '-Inative/pictures'];
     run(tool('g++-posix'), [...FLAGS, ...settings, '-c', source, '-o', object]);
     expect(readFileSync(object).readUInt16LE(0)).toBe(0x8664);
   }

@@ -1,5 +1,5 @@
 // The metadata that libvips has already turned into text.
-import type { MetadataNode } from '../../../common/picture.ts';
+import type { MetadataNode } from '../../../common/app/picture.ts';
 import { meaningOf } from './exif-codes.ts';
 import { grouped, leaf } from './nodes.ts';
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { MetadataNode } from '../../../common/picture.ts';
+import type { MetadataNode } from '../../../common/app/picture.ts';
 import { leaf } from './nodes.ts';
 
 const MARKER = 0x1c;

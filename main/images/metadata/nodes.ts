@@ -1,4 +1,4 @@
-import type { MetadataNode } from '../../../common/picture.ts';
+import type { MetadataNode } from '../../../common/app/picture.ts';
 
 /** Longer values are embedded data, not something to read. */
 const MAX_VALUE_LENGTH = 10_000;

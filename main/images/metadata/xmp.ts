@@ -1,5 +1,5 @@
 import { parseXml, XmlElement } from '@rgrove/parse-xml';
-import type { MetadataNode } from '../../../common/picture.ts';
+import type { MetadataNode } from '../../../common/app/picture.ts';
 import { branch, leaf } from './nodes.ts';
 
 const MAX_DEPTH = 16;

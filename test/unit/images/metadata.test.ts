@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import type { MetadataNode, PictureInfo } from '../../../common/picture.ts';
+import type { MetadataNode, PictureInfo } from '../../../common/app/picture.ts';
 import { exportPicture } from '../../../main/images/index.ts';
 import {
   addToJpeg,

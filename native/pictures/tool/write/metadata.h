@@ -1,7 +1,7 @@
 // Mends and moves the metadata that libvips attaches to an image.
 #pragma once
 
-#include "picture.h"
+#include "read/picture.h"
 #include "pyramid/file.h"
 
 namespace pixelpane {

@@ -1,4 +1,4 @@
-#include "colour.h"
+#include "read/colour.h"
 
 #include <vector>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "json.h"
-#include "picture.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

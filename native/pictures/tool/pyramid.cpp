@@ -2,9 +2,9 @@
 #include <cstring>
 #include <thread>
 
-#include "colour.h"
+#include "read/colour.h"
 #include "commands.h"
-#include "describe.h"
+#include "read/describe.h"
 #include "level_writer.h"
 #include "process.h"
 #include "sink.h"

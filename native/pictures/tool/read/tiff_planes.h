@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "picture.h"
+#include "read/picture.h"
 #include "pyramid/file.h"
 
 namespace pixelpane {

@@ -1,4 +1,4 @@
-#include "tiff_directory.h"
+#include "read/tiff_directory.h"
 
 #include <algorithm>
 #include <array>

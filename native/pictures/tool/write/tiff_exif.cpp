@@ -1,9 +1,9 @@
-#include "tiff_exif.h"
+#include "write/tiff_exif.h"
 
 #include <algorithm>
 
-#include "metadata.h"
-#include "tiff_directory.h"
+#include "write/metadata.h"
+#include "read/tiff_directory.h"
 
 namespace pixelpane {
 namespace {

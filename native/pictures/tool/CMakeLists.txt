@@ -3,15 +3,15 @@ cmake_minimum_required(VERSION 3.18)
 set(CMAKE_OSX_DEPLOYMENT_TARGET 12.0 CACHE STRING "")
 project(pixelpane-imagetool CXX)
 
-include(../cmake/common.cmake)
+include(../../cmake/common.cmake)
 set(VIPS_DEV "" CACHE PATH "The package @img/sharp-libvips-dev")
 set(VIPS_LIB "" CACHE PATH "The lib folder of the package @img/sharp-libvips-<platform>")
 set(PIXELPANE_OUTPUT "${PIXELPANE_NATIVE}/../dist/imagetool" CACHE PATH "Where the program and libvips go")
 
-add_executable(pixelpane-imagetool
-  channel.cpp colour.cpp describe.cpp export.cpp level_writer.cpp main.cpp metadata.cpp picture.cpp pyramid.cpp
-  sink.cpp tiff_directory.cpp tiff_exif.cpp tiff_planes.cpp)
-target_include_directories(pixelpane-imagetool PRIVATE "${PIXELPANE_NATIVE}/scenes/image")
+add_executable(pixelpane-imagetool channel.cpp level_writer.cpp main.cpp pyramid.cpp sink.cpp)
+add_subdirectory(read)
+add_subdirectory(write)
+target_include_directories(pixelpane-imagetool PRIVATE . "${PIXELPANE_NATIVE}/pictures")
 target_include_directories(pixelpane-imagetool SYSTEM PRIVATE
   "${VIPS_DEV}/include" "${VIPS_DEV}/include/glib-2.0" "${VIPS_LIB}/glib-2.0/include")
 target_link_libraries(pixelpane-imagetool PRIVATE Threads::Threads)
@@ -21,13 +21,13 @@ if(WIN32)
   file(GLOB binding "${VIPS_DEV}/cplusplus/V*.cpp")
   file(GLOB runtime "${VIPS_LIB}/*.dll")
   target_sources(pixelpane-imagetool PRIVATE
-    process_windows.cpp "${PIXELPANE_NATIVE}/scenes/image/pyramid/file_windows.cpp" ${binding})
+    process_windows.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_windows.cpp" ${binding})
   target_compile_definitions(pixelpane-imagetool PRIVATE VIPS_CPLUSPLUS_EXPORTS)
   target_link_libraries(pixelpane-imagetool PRIVATE "${VIPS_LIB}/libvips.lib")
   set_property(TARGET pixelpane-imagetool PROPERTY MSVC_RUNTIME_LIBRARY MultiThreaded)
 else()
   file(GLOB runtime "${VIPS_LIB}/libvips-cpp.*")
-  target_sources(pixelpane-imagetool PRIVATE process_posix.cpp "${PIXELPANE_NATIVE}/scenes/image/pyramid/file_posix.cpp")
+  target_sources(pixelpane-imagetool PRIVATE process_posix.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_posix.cpp")
   target_link_libraries(pixelpane-imagetool PRIVATE ${runtime})
   set_target_properties(pixelpane-imagetool PROPERTIES
     BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")

@@ -1,8 +1,8 @@
-#include "describe.h"
+#include "read/describe.h"
 
 #include <cmath>
 
-#include "colour.h"
+#include "read/colour.h"
 
 namespace pixelpane {
 namespace {

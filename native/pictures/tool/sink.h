@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "picture.h"
+#include "read/picture.h"
 #include "pyramid/file.h"
 
 namespace pixelpane {

@@ -8,7 +8,7 @@
 
 #include "commands.h"
 #include "failure.h"
-#include "picture.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 namespace {

@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <vector>
 
-#include "colour.h"
+#include "read/colour.h"
 #include "commands.h"
-#include "metadata.h"
+#include "write/metadata.h"
 #include "process.h"
 #include "sink.h"
-#include "tiff_exif.h"
+#include "write/tiff_exif.h"
 
 namespace pixelpane {
 namespace {

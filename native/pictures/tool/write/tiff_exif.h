@@ -2,7 +2,7 @@
 // nor writes. The block is itself a small TIFF, so this copies tags from one to the other.
 #pragma once
 
-#include "picture.h"
+#include "read/picture.h"
 #include "pyramid/file.h"
 
 namespace pixelpane {

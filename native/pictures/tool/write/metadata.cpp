@@ -1,4 +1,4 @@
-#include "metadata.h"
+#include "write/metadata.h"
 
 #include <memory>
 

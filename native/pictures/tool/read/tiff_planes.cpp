@@ -1,10 +1,10 @@
-#include "tiff_planes.h"
+#include "read/tiff_planes.h"
 
 #include <algorithm>
 #include <cstdio>
 #include <vector>
 
-#include "tiff_directory.h"
+#include "read/tiff_directory.h"
 
 namespace pixelpane {
 namespace {

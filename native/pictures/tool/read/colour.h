@@ -1,6 +1,6 @@
 #pragma once
 
-#include "picture.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

@@ -1,7 +1,7 @@
 // What passes between the app's main process and its page. The library knows nothing of this.
-import type { ViewCommand } from './commands.ts';
+import type { ViewCommand } from '../commands.ts';
+import type { Transport } from '../protocol.ts';
 import type { ExportFormat, PictureInfo } from './picture.ts';
-import type { Transport } from './protocol.ts';
 
 export const APP_CHANNELS = { action: 'app:action', drop: 'app:drop', event: 'app:event' } as const;
 

@@ -1,14 +1,14 @@
-#include "picture.h"
+#include "read/picture.h"
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 
-#include "metadata.h"
+#include "write/metadata.h"
 #include "pyramid/file.h"
 #include "pyramid/layout.h"
-#include "tiff_exif.h"
-#include "tiff_planes.h"
+#include "write/tiff_exif.h"
+#include "read/tiff_planes.h"
 
 namespace pixelpane {
 namespace {

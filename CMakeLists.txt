@@ -1,6 +1,6 @@
 # The addon and the built-in scenes. cmake-js drives this; see scripts/setup/native.ts.
 cmake_minimum_required(VERSION 3.18)
-set(CMAKE_OSX_DEPLOYMENT_TARGET 12.0 CACHE STRING "")
+set(CMAKE_OSX_DEPLOYMENT_TARGET 13.0 CACHE STRING "")
 project(pixelpane C CXX)
 
 include(native/cmake/common.cmake)

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -37,6 +38,23 @@ std::unique_ptr<Mapping> map_over(const std::string& locator, size_t size, uint8
 
 // Gives the pages of an aligned range of private memory back to the system. Its contents become undefined.
 void discard_pages(uint8_t* address, size_t size) noexcept;
+
+// What a program's main thread has on Linux and macOS, and so what engines are written for. Other threads get 512 KiB
+// on macOS, and on Windows whatever the executable says.
+inline constexpr size_t kThreadStackBytes = 8 << 20;
+
+// A std::thread with a stack of at least kThreadStackBytes. Destroying it without `join` leaves it running.
+class Thread {
+ public:
+  explicit Thread(std::function<void()> body);
+  Thread(const Thread&) = delete;
+  ~Thread();
+  void join();
+
+ private:
+  struct Running;
+  std::unique_ptr<Running> running_;
+};
 
 // For debuggers and profilers. At most 15 characters.
 void name_this_thread(const char* name) noexcept;

@@ -187,15 +187,13 @@ class RenderLoop::Worker {
 
 RenderLoop::RenderLoop(Loader load, std::string argument, Listener listener)
     : worker_(std::make_shared<Worker>(std::move(listener))),
-      thread_(&Worker::run, worker_, std::move(load), std::move(argument)) {}
+      thread_([worker = worker_, load = std::move(load), argument = std::move(argument)] {
+        worker->run(load, argument);
+      }) {}
 
 RenderLoop::~RenderLoop() {
   stop();
-  if (worker_->finish_within(kGracePeriod)) {
-    thread_.join();
-  } else {
-    thread_.detach();
-  }
+  if (worker_->finish_within(kGracePeriod)) thread_.join();
 }
 
 void RenderLoop::request(FrameRequest request) {

@@ -7,8 +7,8 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <thread>
 
+#include "core/platform.h"
 #include "core/surface.h"
 
 namespace pixelpane {
@@ -64,7 +64,7 @@ class RenderLoop {
  private:
   class Worker;
   std::shared_ptr<Worker> worker_;
-  std::thread thread_;
+  platform::Thread thread_;
 };
 
 }  // namespace pixelpane

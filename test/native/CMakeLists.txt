@@ -1,4 +1,4 @@
-# The core's tests, built once under each sanitizer. Linux only.
+# The core's tests. On Linux they are built once under each sanitizer; for another system, once without.
 cmake_minimum_required(VERSION 3.18)
 project(pixelpane_native_tests CXX)
 include(../../native/cmake/common.cmake)
@@ -6,18 +6,32 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g")
 add_compile_options(-Werror)
 include_directories("${PIXELPANE_NATIVE}" "${PIXELPANE_NATIVE}/include" "${PIXELPANE_NATIVE}/scenes")
 
-file(GLOB core "${PIXELPANE_NATIVE}/core/*.cpp")
-list(APPEND core "${PIXELPANE_NATIVE}/core/platform/posix.cpp" "${PIXELPANE_NATIVE}/core/platform/linux.cpp")
+# The sources that the product has on this system.
+add_subdirectory("${PIXELPANE_NATIVE}/core" core EXCLUDE_FROM_ALL)
+get_target_property(core pixelpane_core SOURCES)
+list(TRANSFORM core PREPEND "${PIXELPANE_NATIVE}/core/" REGEX "^[a-z]")
+get_target_property(libraries pixelpane_core LINK_LIBRARIES)
+
+set(tests platform_test.cpp render_loop_test.cpp swap_chain_test.cpp worker_pool_test.cpp)
+if(NOT WIN32)
+  list(APPEND tests map_over_test.cpp)
+endif()
 
 # These have no threads, and doctest's own code needs no checking.
 add_library(unsanitized OBJECT main.cpp avx512_test.cpp runs_test.cpp "${PIXELPANE_NATIVE}/scenes/mandelbrot/kernels.cpp")
 target_compile_options(unsanitized PRIVATE -ffp-contract=off -Wno-psabi)
 
-foreach(sanitizer thread address)
-  set(target tests-${sanitizer})
-  add_executable(${target} ${core} platform_test.cpp render_loop_test.cpp swap_chain_test.cpp worker_pool_test.cpp)
-  set(flags -fsanitize=${sanitizer},undefined -fno-sanitize-recover=all)
-  target_compile_options(${target} PRIVATE ${flags})
-  target_link_options(${target} PRIVATE ${flags})
-  target_link_libraries(${target} PRIVATE unsanitized Threads::Threads ${CMAKE_DL_LIBS})
-endforeach()
+function(add_tests target)
+  add_executable(${target} ${core} ${tests})
+  target_compile_options(${target} PRIVATE ${ARGN})
+  target_link_options(${target} PRIVATE ${ARGN})
+  target_link_libraries(${target} PRIVATE unsanitized ${libraries})
+endfunction()
+
+if(CMAKE_CROSSCOMPILING)
+  add_tests(tests)
+else()
+  foreach(sanitizer thread address)
+    add_tests(tests-${sanitizer} -fsanitize=${sanitizer},undefined -fno-sanitize-recover=all)
+  endforeach()
+endif()

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <mutex>
 #include <random>
+#include <thread>
 #include <vector>
 
 #include "support/scene.h"

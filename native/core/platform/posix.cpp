@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
@@ -16,9 +17,8 @@ namespace {
 
 constexpr int kReadWrite = PROT_READ | PROT_WRITE;
 
-// Carrying on after a failure would leave a hole or shared pages in the middle of V8's heap.
-void replace_with_private_pages(uint8_t* address, size_t size) noexcept {
-  if (mmap(address, size, kReadWrite, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) == MAP_FAILED) std::abort();
+bool replace_with_private_pages(uint8_t* address, size_t size) noexcept {
+  return mmap(address, size, kReadWrite, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) != MAP_FAILED;
 }
 
 class FileMapping final : public Mapping {
@@ -31,7 +31,7 @@ class FileMapping final : public Mapping {
     void* address = mmap(over, size, protection, MAP_SHARED | (over ? MAP_FIXED : 0), file.get(), 0);
     if (address == MAP_FAILED) {
       const int cause = errno;
-      if (over) replace_with_private_pages(over, size);  // A failed MAP_FIXED may have removed what was there.
+      if (over) discard_pages(over, size);  // A failed MAP_FIXED may have removed what was there.
       throw std::system_error(cause, std::generic_category(), "cannot map shared memory");
     }
     data_ = static_cast<uint8_t*>(address);
@@ -40,7 +40,7 @@ class FileMapping final : public Mapping {
 
   ~FileMapping() override {
     if (is_overlay_) {
-      replace_with_private_pages(data_, size_);
+      if (!replace_with_private_pages(data_, size_)) std::abort();  // V8 would hand shared pages out again.
     } else {
       munmap(data_, size_);
     }
@@ -87,7 +87,39 @@ std::unique_ptr<Mapping> map_over(const std::string& locator, size_t size, uint8
   return std::make_unique<FileMapping>(open_shared_file(locator, O_RDWR), size, kReadWrite, address);
 }
 
-void discard_pages(uint8_t* address, size_t size) noexcept { replace_with_private_pages(address, size); }
+void discard_pages(uint8_t* address, size_t size) noexcept {
+  if (replace_with_private_pages(address, size)) return;
+  // A refusal, as for sealed memory, leaves the pages as they were. Only a hole in V8's heap is beyond repair.
+  if (msync(address, size, MS_ASYNC) != 0 && errno == ENOMEM) std::abort();
+}
+
+struct Thread::Running {
+  pthread_t id;
+};
+
+Thread::Thread(std::function<void()> body) : running_(std::make_unique<Running>()) {
+  using Body = std::function<void()>;
+  auto handed_over = std::make_unique<Body>(std::move(body));
+  const auto run = [](void* pointer) noexcept -> void* {
+    (*std::unique_ptr<Body>(static_cast<Body*>(pointer)))();
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  size_t usual = 0;
+  pthread_attr_getstacksize(&attributes, &usual);
+  if (usual < kThreadStackBytes) pthread_attr_setstacksize(&attributes, kThreadStackBytes);
+  const int cause = pthread_create(&running_->id, &attributes, run, handed_over.get());
+  pthread_attr_destroy(&attributes);
+  if (cause != 0) throw std::system_error(cause, std::generic_category(), "cannot start a thread");
+  handed_over.release();
+}
+
+Thread::~Thread() {
+  if (running_) pthread_detach(running_->id);
+}
+
+void Thread::join() { pthread_join(std::exchange(running_, nullptr)->id, nullptr); }
 
 void* load_symbol(const std::string& utf8_path, const char* symbol) {
   void* library = dlopen(utf8_path.c_str(), RTLD_NOW | RTLD_LOCAL);

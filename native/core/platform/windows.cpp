@@ -1,11 +1,13 @@
 // A section backed by the paging file. It goes with its last handle or view, so nothing outlives a killed process.
 // The locator is its random name.
+#include <process.h>
 #include <windows.h>
 
 #include <filesystem>
 #include <random>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 #include "core/platform.h"
 
@@ -65,6 +67,12 @@ class Section final : public Segment {
   View view_;
 };
 
+unsigned __stdcall run_thread(void* pointer) noexcept {
+  using Body = std::function<void()>;
+  (*std::unique_ptr<Body>(static_cast<Body*>(pointer)))();
+  return 0;
+}
+
 }  // namespace
 
 std::unique_ptr<Segment> create_segment(size_t size) { return std::make_unique<Section>(size); }
@@ -80,6 +88,23 @@ std::unique_ptr<Mapping> map_over(const std::string&, size_t, uint8_t*) {
 }
 
 void discard_pages(uint8_t* address, size_t size) noexcept { VirtualAlloc(address, size, MEM_RESET, PAGE_READWRITE); }
+
+struct Thread::Running {
+  Handle handle;
+};
+
+Thread::Thread(std::function<void()> body) : running_(std::make_unique<Running>()) {
+  auto handed_over = std::make_unique<std::function<void()>>(std::move(body));
+  running_->handle.reset(
+      reinterpret_cast<HANDLE>(_beginthreadex(nullptr, unsigned{kThreadStackBytes}, run_thread, handed_over.get(),
+                                              STACK_SIZE_PARAM_IS_A_RESERVATION, nullptr)));
+  if (!running_->handle) throw_last_error("cannot start a thread");
+  handed_over.release();
+}
+
+Thread::~Thread() = default;
+
+void Thread::join() { WaitForSingleObject(std::exchange(running_, nullptr)->handle.get(), INFINITE); }
 
 void name_this_thread(const char* name) noexcept {
   // Looked up, because not every toolchain's headers declare it.

@@ -1,6 +1,6 @@
 # The picture tool: the only program that links libvips. scripts/setup/imagetool.ts drives this.
 cmake_minimum_required(VERSION 3.18)
-set(CMAKE_OSX_DEPLOYMENT_TARGET 12.0 CACHE STRING "")
+set(CMAKE_OSX_DEPLOYMENT_TARGET 13.0 CACHE STRING "")
 project(pixelpane-imagetool CXX)
 
 include(../../cmake/common.cmake)
@@ -18,7 +18,8 @@ target_link_libraries(pixelpane-imagetool PRIVATE Threads::Threads)
 
 if(WIN32)
   # This package holds the C library alone, because compilers for Windows do not agree on a C++ ABI.
-  file(GLOB binding "${VIPS_DEV}/cplusplus/V*.cpp")
+  set(binding VConnection.cpp VError.cpp VImage.cpp VInterpolate.cpp VRegion.cpp)
+  list(TRANSFORM binding PREPEND "${VIPS_DEV}/cplusplus/")
   file(GLOB runtime "${VIPS_LIB}/*.dll")
   target_sources(pixelpane-imagetool PRIVATE
     process_windows.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_windows.cpp" ${binding})
@@ -29,7 +30,8 @@ else()
   file(GLOB runtime "${VIPS_LIB}/libvips-cpp.*")
   target_sources(pixelpane-imagetool PRIVATE process_posix.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_posix.cpp")
   target_link_libraries(pixelpane-imagetool PRIVATE ${runtime})
-  set_target_properties(pixelpane-imagetool PROPERTIES
+  # libc++ compares types by address, so a hidden copy of VError's type would not catch the one that libvips throws.
+  set_target_properties(pixelpane-imagetool PROPERTIES CXX_VISIBILITY_PRESET default
     BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
 endif()
 

@@ -35,6 +35,11 @@ class SceneExport {
     }
   }
 
+  // Outside the lambda that calls it, where MSVC has trouble with `requires`.
+  static void pass_on(Scene& scene, std::string_view name, std::string_view data) {
+    if constexpr (requires { scene.command(name, data); }) scene.command(name, data);
+  }
+
   static pp_result create(const pp_host* host, const char* argument, pp_info* info, void** self) {
     return guarded(*host, [&] {
       *self = new Instance{*host, Scene(*host, argument, *info)};
@@ -49,9 +54,8 @@ class SceneExport {
 
   static pp_result command(void* self, const char* name, const uint8_t* data, size_t length) {
     auto& instance = *static_cast<Instance*>(self);
-    const std::string_view text(reinterpret_cast<const char*>(data), length);
     return guarded(instance.host, [&] {
-      if constexpr (requires { instance.scene.command(name, text); }) instance.scene.command(name, text);
+      pass_on(instance.scene, name, {reinterpret_cast<const char*>(data), length});
       return PP_OK;
     });
   }

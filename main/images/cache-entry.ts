@@ -106,7 +106,7 @@ export class CacheEntry {
     let shown: Shown | undefined;
     const onEvent = (event: ToolEvent) => {
       if (event.event === 'info') {
-        const source = builtInScene('image', `${event.geometry} ${this.#path}`);
+        const source = builtInScene('image', `${event.geometry} ${path.toNamespacedPath(this.#path)}`);
         shown = { info: toPictureInfo(event, input, bytes, page), source };
       } else if (event.event === 'building') {
         this.#isPartial = true;

@@ -21,7 +21,11 @@ export interface SourceFile {
 }
 
 export async function identify(file: string, page: number): Promise<SourceFile> {
-  const [real, { size, mtimeNs, ctimeNs }] = await Promise.all([realpath(file), stat(file, { bigint: true })]);
+  // Some drives on Windows, such as RAM disks, cannot tell a real path.
+  const [real, { size, mtimeNs, ctimeNs }] = await Promise.all([
+    realpath(file).catch(() => file),
+    stat(file, { bigint: true }),
+  ]);
   const entryName = `${digest(real, page)}-${digest(size, mtimeNs, ctimeNs)}.pyramid`;
   return { path: file, page, bytes: Number(size), entryName };
 }

@@ -18,6 +18,10 @@ const PLAINER_WORDS: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOSPC: 'the disk is full',
   EISDIR: 'this is a folder',
+  ...(process.platform === 'win32' && {
+    EPERM: 'it is protected, or open in another program',
+    EBUSY: 'it is open in another program',
+  }),
 };
 
 /** Why a system call failed, without the code, call and path that Node adds. */

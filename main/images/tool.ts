@@ -39,9 +39,14 @@ export function imageToolIn(folder: string): string {
   return path.join(folder, process.platform === 'win32' ? 'pixelpane-imagetool.exe' : 'pixelpane-imagetool');
 }
 
+/** Windows takes a path of over 260 characters only in its namespaced form. */
+const PATH_FIELDS = ['input', 'output', 'temporary', 'entry'];
+
 function encodeRequest(fields: ToolJob['fields']): string {
   const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== false);
-  const texts = given.map(([key, value]) => `${key}=${value}`);
+  const texts = given.map(
+    ([key, value]) => `${key}=${PATH_FIELDS.includes(key) ? path.toNamespacedPath(String(value)) : value}`,
+  );
   if (texts.some((text) => text.includes('\0'))) throw new TypeError('A file name cannot hold a zero byte');
   return `${texts.join('\0')}\0\0`;
 }

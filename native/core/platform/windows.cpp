@@ -115,9 +115,13 @@ void name_this_thread(const char* name) noexcept {
 
 void* load_symbol(const std::string& utf8_path, const char* symbol) {
   std::filesystem::path path(std::u8string(utf8_path.begin(), utf8_path.end()));
+  path.make_preferred();
+  // A long path is taken only in its namespaced form.
+  if (path.native().size() >= MAX_PATH && path.native()[1] == L':')
+    path = L"\\\\?\\" + path.lexically_normal().native();
   // The flags let a renderer keep the libraries that it depends on in its own folder.
-  const HMODULE library = LoadLibraryExW(path.make_preferred().c_str(), nullptr,
-                                         LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR | LOAD_LIBRARY_SEARCH_DEFAULT_DIRS);
+  const HMODULE library =
+      LoadLibraryExW(path.c_str(), nullptr, LOAD_LIBRARY_SEARCH_DLL_LOAD_DIR | LOAD_LIBRARY_SEARCH_DEFAULT_DIRS);
   if (!library) throw_last_error("cannot load the library");
   return reinterpret_cast<void*>(GetProcAddress(library, symbol));
 }

@@ -24,6 +24,9 @@ class File {
   // ordinary file at `temporary`, for the caller to remove.
   static File pending(const Path& temporary);
 
+  // How many more bytes this user may write to the folder's disk.
+  static uint64_t free_bytes(const Path& folder);
+
   File(File&& other) noexcept : handle_(std::exchange(other.handle_, kClosed)) {}
   File& operator=(File&& other) noexcept {
     std::swap(handle_, other.handle_);

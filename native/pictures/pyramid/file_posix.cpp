@@ -52,6 +52,8 @@ File File::pending(const Path& temporary) {
   return File(open(temporary.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
 }
 
+uint64_t File::free_bytes(const Path& folder) { return std::filesystem::space(folder).available; }
+
 size_t File::read(uint64_t offset, void* data, size_t size) const {
   size_t done = 0;
   while (done < size) {

@@ -12,7 +12,29 @@ constexpr size_t kMaxTransfer = 1 << 30;
 // Locks are mandatory here, so the lock is on a byte that no file reaches.
 constexpr uint64_t kLockOffset = uint64_t(1) << 62;
 
-[[noreturn]] void fail() { throw std::system_error(int(GetLastError()), std::system_category()); }
+// The system's errors, in words that fit in the middle of a message.
+class PlainErrors final : public std::error_category {
+ public:
+  const char* name() const noexcept override { return "file"; }
+
+  std::error_condition default_error_condition(int code) const noexcept override {
+    return std::system_category().default_error_condition(code);
+  }
+
+  std::string message(int code) const override {
+    // Replacing a file that is open gives the first of these.
+    if (code == ERROR_ACCESS_DENIED) return "it is protected, or open in another program";
+    if (code == ERROR_SHARING_VIOLATION) return "it is open in another program";
+    const std::string text = std::system_category().message(code);
+    return text.substr(0, text.find_last_not_of(". \r\n") + 1);
+  }
+};
+
+[[noreturn]] void fail() {
+  const int code = int(GetLastError());
+  static const PlainErrors kErrors;
+  throw std::system_error(code, kErrors);
+}
 
 HANDLE native(intptr_t handle) { return reinterpret_cast<HANDLE>(handle); }
 
@@ -72,6 +94,13 @@ File File::pending(const Path& temporary) {
   File file(open_shared(temporary, GENERIC_READ | GENERIC_WRITE | DELETE, CREATE_NEW));
   set_delete_on_close(file.handle_, true);
   return file;
+}
+
+// Not every standard library's `space` takes a namespaced path.
+uint64_t File::free_bytes(const Path& folder) {
+  ULARGE_INTEGER available;
+  if (!GetDiskFreeSpaceExW((folder / "").c_str(), &available, nullptr, nullptr)) fail();
+  return available.QuadPart;
 }
 
 size_t File::read(uint64_t offset, void* data, size_t size) const {

@@ -20,6 +20,7 @@ if(WIN32)
   # This package holds the C library alone, because compilers for Windows do not agree on a C++ ABI.
   set(binding VConnection.cpp VError.cpp VImage.cpp VInterpolate.cpp VRegion.cpp)
   list(TRANSFORM binding PREPEND "${VIPS_DEV}/cplusplus/")
+  set_source_files_properties(${binding} PROPERTIES COMPILE_OPTIONS -w) # Their warnings are not ours.
   file(GLOB runtime "${VIPS_LIB}/*.dll")
   target_sources(pixelpane-imagetool PRIVATE
     process_windows.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_windows.cpp" ${binding})

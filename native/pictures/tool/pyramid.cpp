@@ -2,11 +2,11 @@
 #include <cstring>
 #include <thread>
 
-#include "read/colour.h"
 #include "commands.h"
-#include "read/describe.h"
 #include "level_writer.h"
 #include "process.h"
+#include "read/colour.h"
+#include "read/describe.h"
 #include "sink.h"
 
 namespace pixelpane {

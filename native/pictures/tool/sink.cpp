@@ -81,7 +81,7 @@ void save_to(File& file, const std::function<void(vips::VTarget)>& save) {
 }
 
 void require_free_space(const std::filesystem::path& folder, uint64_t bytes, const std::string& purpose) {
-  const uint64_t available = std::filesystem::space(folder).available;
+  const uint64_t available = File::free_bytes(folder);
   if (bytes <= available) return;
   Failure failure(purpose + " needs " + readable_size(bytes) + " of disk space, and " + readable_size(available) +
                   " is free");

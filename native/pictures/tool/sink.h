@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <functional>
 
-#include "read/picture.h"
 #include "pyramid/file.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

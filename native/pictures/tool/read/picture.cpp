@@ -4,11 +4,11 @@
 #include <array>
 #include <cstdlib>
 
-#include "write/metadata.h"
 #include "pyramid/file.h"
 #include "pyramid/layout.h"
-#include "write/tiff_exif.h"
 #include "read/tiff_planes.h"
+#include "write/metadata.h"
+#include "write/tiff_exif.h"
 
 namespace pixelpane {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "read/picture.h"
 #include "pyramid/file.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <vector>
 
-#include "read/colour.h"
 #include "commands.h"
-#include "write/metadata.h"
 #include "process.h"
+#include "read/colour.h"
 #include "sink.h"
+#include "write/metadata.h"
 #include "write/tiff_exif.h"
 
 namespace pixelpane {

@@ -1,8 +1,8 @@
 // Mends and moves the metadata that libvips attaches to an image.
 #pragma once
 
-#include "read/picture.h"
 #include "pyramid/file.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

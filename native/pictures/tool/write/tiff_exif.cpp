@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "write/metadata.h"
 #include "read/tiff_directory.h"
+#include "write/metadata.h"
 
 namespace pixelpane {
 namespace {

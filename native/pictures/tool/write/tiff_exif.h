@@ -2,8 +2,8 @@
 // nor writes. The block is itself a small TIFF, so this copies tags from one to the other.
 #pragma once
 
-#include "read/picture.h"
 #include "pyramid/file.h"
+#include "read/picture.h"
 
 namespace pixelpane {
 

@@ -32,6 +32,7 @@ electronFuses:
 linux:
   target: [AppImage]
   executableName: pixelpane
+  syncDesktopName: true
   category: Graphics
   synopsis: Viewer for huge pictures
   mimeTypes: [image/jpeg, image/png, image/tiff, image/webp, image/gif, image/avif]
@@ -40,11 +41,16 @@ linux:
   extraFiles:
     - from: assets/linux/pixelpane
       to: bin/pixelpane
+    - from: assets/linux/pixelpane
+      to: AppRun
 appImage:
   executableArgs: [] # The default is --no-sandbox.
+toolsets:
+  appimage: 1.0.3 # The default's runtime needs libfuse2, which current distributions leave out.
 
 mac:
   target: [dmg]
+  minimumSystemVersion: "13.0"
   category: public.app-category.graphics-design
   # V8 needs the first entitlement. The second lets --renderer load a library that someone else signed.
   entitlements: assets/entitlements.plist

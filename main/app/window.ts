@@ -19,6 +19,21 @@ function isReachable(bounds: WindowBounds): boolean {
   });
 }
 
+/** Wayland places windows itself, and tells each that it is at 0,0. */
+const knowsPositions = (): boolean => app.commandLine.getSwitchValue('ozone-platform') !== 'wayland';
+
+/** A window whose place is gone or unknown keeps its size, as far as that fits. */
+function restorable(saved: WindowBounds): Size {
+  if (knowsPositions() && isReachable(saved)) return saved;
+  const { width, height } = screen.getPrimaryDisplay().workArea;
+  return { width: Math.min(saved.width, width), height: Math.min(saved.height, height) };
+}
+
+function boundsToSave(window: BrowserWindow, saved?: WindowBounds): WindowBounds {
+  const place = !knowsPositions() && saved && { x: saved.x, y: saved.y };
+  return { ...window.getNormalBounds(), ...place, maximized: window.isMaximized() };
+}
+
 function reloadAfterCrashes(window: BrowserWindow): void {
   let crashes: number[] = [];
   window.webContents.on('render-process-gone', (_, { reason }) => {
@@ -37,7 +52,7 @@ function reloadAfterCrashes(window: BrowserWindow): void {
 
 export function createWindow({ bare, size, transport }: Options, settings: Settings): BrowserWindow {
   const saved = settings.data.window;
-  const restored = !size && saved && isReachable(saved) ? saved : undefined;
+  const restored = !size && saved ? restorable(saved) : undefined;
   const smallest = size ?? SMALLEST_SIZE;
   const window = new BrowserWindow({
     title: 'Pixelpane',
@@ -56,11 +71,9 @@ export function createWindow({ bare, size, transport }: Options, settings: Setti
       spellcheck: false,
     }),
   });
-  if (restored?.maximized) window.maximize();
+  if (restored && saved?.maximized) window.maximize();
   window.on('page-title-updated', (event) => event.preventDefault());
-  window.on('close', () =>
-    settings.update({ window: { ...window.getNormalBounds(), maximized: window.isMaximized() } }),
-  );
+  window.on('close', () => settings.update({ window: boundsToSave(window, saved) }));
   reloadAfterCrashes(window);
   return window;
 }

@@ -3,6 +3,7 @@
 import { ensureDebianPackages, PACKAGES } from '../setup/debian.ts';
 import { ensureElectron } from '../setup/electron.ts';
 import { follow, launch } from '../setup/launch.ts';
+import { checkSandbox } from '../setup/sandbox.ts';
 import { ensureAddon } from './addon.ts';
 import { runCommand } from './command.ts';
 import { ensurePictureTool } from './picture-tool.ts';
@@ -12,5 +13,6 @@ await runCommand(async () => {
   ensureDebianPackages(PACKAGES.run);
   ensureAddon();
   process.env.PIXELPANE_IMAGETOOL_DIR = await ensurePictureTool();
+  checkSandbox(runtime);
   follow(launch(runtime, process.argv.slice(2), process.cwd()));
 });

@@ -31,6 +31,7 @@ export async function buildRelease(): Promise<void> {
   const app = await buildApp(runtime, name);
   if (process.platform === 'linux') {
     const level = isTestBuild ? COMPRESSION.test : COMPRESSION.release;
+    rmSync(path.join(app, 'AppRun')); // Only the AppImage wants it.
     say('compressing the archive and the .deb');
     buildArchive(app, output('tar.xz'), level);
     buildDeb(app, output('deb'), { isTestBuild, level });

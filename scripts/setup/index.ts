@@ -3,6 +3,7 @@ import { ensureDebianPackages, PACKAGES } from './debian.ts';
 import { type ElectronRuntime, ensureElectron } from './electron.ts';
 import { buildImageTool } from './imagetool.ts';
 import { buildNative } from './native.ts';
+import { checkSandbox } from './sandbox.ts';
 
 /** Builds the library and the app into dist/. Steps whose inputs have not changed are skipped. */
 export async function buildAll(): Promise<void> {
@@ -15,5 +16,7 @@ export async function buildAll(): Promise<void> {
 export async function setUp(extraPackages: string[] = []): Promise<ElectronRuntime> {
   ensureDebianPackages([...PACKAGES.build, ...PACKAGES.run, ...extraPackages]);
   await buildAll();
-  return ensureElectron();
+  const runtime = await ensureElectron();
+  checkSandbox(runtime);
+  return runtime;
 }

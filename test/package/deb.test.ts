@@ -2,7 +2,6 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { root, run } from '../../scripts/setup/shell.ts';
-import { xdo } from '../support/display.ts';
 import { commandOf } from '../support/processes.ts';
 import { artefact, expectExports, expectPanning, expectPicture, openWindow, runToEnd, transportOf } from './support.ts';
 import { createUser } from './user.ts';
@@ -59,7 +58,8 @@ test('a user pans the map through shared memory', async () => {
   expect(status(window.pagePid(), 'Uid')).toContain(String(user.options.uid));
   const entry = readFileSync('/usr/share/applications/pixelpane.desktop', 'utf8');
   const windowClass = /^StartupWMClass=(.*)/m.exec(entry)[1];
-  expect(await xdo('search', '--onlyvisible', '--class', `^${windowClass}$`)).toBe(window.id);
+  // Desktops compare it, with its case, to either of the window's two names.
+  expect(run('xprop', ['-id', window.id, 'WM_CLASS'])).toContain(`= "${windowClass}", `);
 });
 
 test('a user opens a picture, with nothing from the checkout', async () => {

@@ -1,37 +1,22 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { electronArguments, ensureElectron } from '../../scripts/setup/electron.ts';
 import { root, run } from '../../scripts/setup/shell.ts';
-import { newFolder } from '../support/electron.ts';
-import { expectExports, expectPanning, expectPicture, openWindow, runToEnd, start, transportOf } from './support.ts';
-
-const scratch = newFolder();
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
-
-/** As in a user's shell, without what `npm run` adds about this checkout. */
-const shell = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD$|NODE_ENV$)/.test(name))),
-  PATH: process.env.PATH.split(':')
-    .filter((folder) => !folder.includes('node_modules'))
-    .join(':'),
-};
-
-/** An empty project, whose user has never run Pixelpane. */
-function newProject(name, extra = {}) {
-  const cwd = path.join(scratch, name, 'my project');
-  mkdirSync(cwd, { recursive: true });
-  writeFileSync(path.join(cwd, 'package.json'), '{}');
-  const [cache, data] = ['cache', 'data'].map((folder) => path.join(scratch, name, folder));
-  const options = { cwd, env: { ...shell, XDG_CACHE_HOME: cache, PIXELPANE_DATA_DIR: data, ...extra } };
-  return {
-    command: ['npx', '--no', '--', 'pixelpane'],
-    options,
-    npm: (...args) => run('npm', [...args, '--prefer-offline', '--no-audit', '--no-fund'], options),
-    installed: (file) => path.join(cwd, 'node_modules/pixelpane', file),
-  };
-}
+import { xdo } from '../support/display.ts';
+import { newProject, pack, scratch } from './project.ts';
+import {
+  expectExports,
+  expectPanning,
+  expectPicture,
+  expectSandboxAdvice,
+  openWindow,
+  runToEnd,
+  start,
+  transportOf,
+} from './support.ts';
+import { createUser } from './user.ts';
 
 const filesBelow = (folder) => readdirSync(folder, { recursive: true });
 const libvipsIn = ({ options }) => filesBelow(options.cwd).filter((file) => /libvips[^/]*\.so|@img/.test(file));
@@ -45,11 +30,10 @@ function useLibrary({ options }) {
   return spawnSync(process.execPath, ['--input-type=module', '--eval', code], { ...options, encoding: 'utf8' });
 }
 
-async function expectExample(name, source) {
+async function expectExample(name, source, folder = 'examples/minimal') {
   const project = newProject(name);
   const { cwd } = project.options;
-  const filter = (file) => !/(build|node_modules)$/.test(file);
-  cpSync(path.join(root, 'examples/minimal'), cwd, { recursive: true, filter });
+  project.copy(folder);
   project.npm('install', source);
   project.npm('run', 'build');
   run('npx', ['--no', '--', 'tsc', '--skipLibCheck', 'false'], project.options);
@@ -58,7 +42,10 @@ async function expectExample(name, source) {
   const command = [(await ensureElectron()).executable, ...electronArguments(cwd, [`--user-data-dir=${cwd}/data`])];
   const window = await start({ ...project, command }, 'Rings');
   await expect.poll(() => window.pixel(400, 300)).toEqual([0x22, 0x66, 0xff, 255]);
-  expect(transportOf(window)).toBe('shared');
+  await window.point(45, 55);
+  await xdo('click', 1);
+  await expect.poll(() => window.pixel(400, 300)).toEqual([0xff, 0x88, 0, 255]);
+  return window;
 }
 
 describe('from npm pack', () => {
@@ -67,8 +54,7 @@ describe('from npm pack', () => {
   let withElectron;
 
   beforeAll(async () => {
-    const [{ filename }] = JSON.parse(run('npm', ['pack', '--json', '--pack-destination', scratch], { env: shell }));
-    tarball = path.join(scratch, filename);
+    tarball = pack();
     app = newProject('packed');
     app.npm('install', '--ignore-scripts', tarball);
     withElectron = { PIXELPANE_ELECTRON: (await ensureElectron()).executable };
@@ -101,6 +87,35 @@ describe('from npm pack', () => {
   });
 
   test('the minimal example builds and shows its frame', () => expectExample('packed-example', tarball));
+
+  test("version 0.1.0's example builds unchanged, and still shares its memory", async () => {
+    const window = await expectExample('released-example', tarball, 'test/fixtures/released/minimal');
+    expect(transportOf(window)).toBe('shared');
+  });
+
+  test("a renderer from version 0.1.0's header is told, and tells, what it did then", () => {
+    run('cc', ['-shared', '-fPIC', path.join(root, 'test/fixtures/released/echo.c'), '-o', 'echo.so'], app.options);
+    const code = `import { NativeRenderer } from 'pixelpane/main';
+      const renderer = new NativeRenderer({ library: process.cwd() + '/echo.so', argument: '10' });
+      const { maxZoom } = await renderer.init();
+      renderer.createCanvas(50, 40);
+      renderer.setView({ x: 99, zoom: 5 });
+      await renderer.render();
+      const told = [...new Uint32Array(renderer.readPixels().buffer, 0, 5)];
+      renderer.send('fail', 'as asked');
+      console.log(JSON.stringify({ maxZoom, told, error: await renderer.render().catch(String) }));
+      await renderer.dispose();`;
+    const result = JSON.parse(run(process.execPath, ['--input-type=module', '--eval', code], app.options));
+    expect(result).toEqual({ maxZoom: 77, told: [50, 5, 100, 1, 40], error: expect.stringContaining('as asked') });
+  });
+
+  test('for a user without user namespaces, it says how to mend the sandbox', async () => {
+    const user = createUser();
+    onTestFinished(user.remove);
+    run('chmod', ['--recursive', 'a+rX', scratch]);
+    const command = [process.execPath, app.installed('dist/bin/pixelpane.js')];
+    await expectSandboxAdvice(user.restricted({ ...app, command }));
+  });
 
   test('a libvips with another hash is refused', () => {
     const project = newProject('other-hash', withElectron);

@@ -1,10 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { PNG } from 'pngjs';
 import { expect, onTestFinished } from 'vitest';
-import { root } from '../../scripts/setup/shell.ts';
+import { root, run } from '../../scripts/setup/shell.ts';
 import { grab, xdo } from '../support/display.ts';
 import { commandOf, familyOf, isRunning, segmentMappings, threadNames } from '../support/processes.ts';
 import { shows } from '../support/shows.ts';
@@ -97,6 +97,21 @@ export async function expectPicture(app) {
   await expect.poll(seen).toEqual(QUARTERS);
   return window;
 }
+
+/** The app refuses to start with one command to run, and after that command starts with its sandbox on. */
+export async function expectSandboxAdvice(app) {
+  const { status, stderr } = runToEnd(app, '--help');
+  const advice = /^pixelpane: Chromium's sandbox cannot start.*\n {2}(sudo .*)\n$/;
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(advice) });
+  expect(runToEnd(app, '--no-sandbox', '--help').stdout).toContain('Usage: pixelpane');
+  run('sh', ['-c', advice.exec(stderr)[1].replaceAll('sudo ', '')]);
+  const window = await openWindow(app, '--transport', 'port');
+  await shows(window, tileMap(600, 400));
+  expect(isSandboxed(window)).toBe(true);
+}
+
+/** The sandbox gives a page an empty folder as its root. */
+export const isSandboxed = (window) => isRunning(window.pagePid()) && !existsSync(`/proc/${window.pagePid()}/root/etc`);
 
 /** `shared` maps the segment writable into the page's process, `copy` read-only, and `port` not at all. */
 export function transportOf(window) {

@@ -73,6 +73,8 @@ test('the notices cover what is bundled, and not the tools that bundled it', () 
   expect(named).toEqual(expect.arrayContaining(['Electron', 'react', 'scheduler', 'node-addon-api', 'libvips']));
   expect(named.filter((name) => ['esbuild', 'vitest', 'electron-builder'].includes(name))).toEqual([]);
   expect(notices).toContain('GNU LESSER GENERAL PUBLIC LICENSE');
+  expect(notices).toMatch(/^libtiff\n( {2}Copyright.*\n)* {2}Copyright.*Sam Leffler/m);
+  expect(notices).toContain('Redistribution and use in source and binary forms');
   expect(notices).toContain('GNU GENERAL PUBLIC LICENSE');
   expect(readFileSync(artefact('.notices.txt'), 'utf8')).toBe(notices);
 });

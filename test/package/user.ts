@@ -13,6 +13,13 @@ export function createUser() {
   const [uid, gid] = ['--user', '--group'].map((flag) => Number(run('id', [flag, name])));
   return {
     options: { uid, gid, cwd: home, env: { HOME: home, PATH: '/usr/bin:/bin', DISPLAY: process.env.DISPLAY } },
+    /** The app, started by this user where no user namespace can be made: the kernel refuses them under a chroot. */
+    restricted({ command, options }) {
+      const script = 'mount --rbind / /mnt && exec chroot --userspec="$0" /mnt env --chdir="$PWD" "$@"';
+      const wrapper = ['unshare', '--mount', 'sh', '-c', script, `${uid}:${gid}`];
+      const env = { ...options.env, PATH: `${options.env.PATH}:/usr/sbin`, HOME: home, PIXELPANE_DATA_DIR: undefined };
+      return { command: [...wrapper, ...command], options: { cwd: home, env } };
+    },
     file: (relative) => path.join(home, relative),
     remove() {
       run('userdel', ['--force', name]);

@@ -67,9 +67,21 @@ jobs:
           if-no-files-found: error
           compression-level: 0
 
+  systems:
+    runs-on: ubuntu-24.04
+    # For its Wine, cross-compilers and current Chromium.
+    container: node:22-bookworm
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - name: Test under Wine, qemu and Chromium
+        run: HOME=/root npm run test:systems
+
   release:
     if: github.ref_type == 'tag'
-    needs: build
+    needs: [build, systems]
     runs-on: ubuntu-latest
     permissions:
       contents: write

@@ -19,7 +19,8 @@ export function buildCMakeProject(
   const flags = Object.entries({ CMAKE_BUILD_TYPE: 'Release', ...definitions }).map(
     ([key, value]) => `-D${key}=${value}`,
   );
-  return whenChanged({ name, inputs: [source, 'native/cmake', 'native/include', ...inputs], outputs: [output] }, () => {
+  const own = source === '.' ? 'CMakeLists.txt' : source;
+  return whenChanged({ name, inputs: [own, 'native/cmake', 'native/include', ...inputs], outputs: [output] }, () => {
     run('cmake', ['-S', source, '-B', output, ...flags]);
     run('cmake', ['--build', output, '--config', 'Release', '--parallel', String(availableParallelism())]);
   });

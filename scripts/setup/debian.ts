@@ -18,7 +18,8 @@ export const PACKAGES = {
     'procps',
   ],
   dist: ['dpkg-dev', 'librsvg2-bin', 'xz-utils'],
-  testPackage: ['desktop-file-utils', 'g++-mingw-w64-x86-64-posix', 'git', 'libglib2.0-bin', 'shared-mime-info'],
+  testPackage: ['desktop-file-utils', 'git', 'libglib2.0-bin', 'shared-mime-info', 'x11-utils'],
+  testSystems: ['chromium', 'g++-aarch64-linux-gnu', 'g++-mingw-w64-x86-64-posix', 'qemu-user', 'wine', 'wine64'],
   bench: ['libvips-tools'],
 } satisfies Record<string, string[]>;
 

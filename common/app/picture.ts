@@ -1,4 +1,17 @@
-export const PICTURE_FORMATS = ['jpeg', 'png', 'tiff', 'webp', 'gif', 'avif'] as const;
+export const PICTURE_FORMATS = [
+  'jpeg',
+  'png',
+  'tiff',
+  'webp',
+  'gif',
+  'avif',
+  'heic',
+  'jxl',
+  'jp2',
+  'bmp',
+  'pnm',
+  'slide',
+] as const;
 export type PictureFormat = (typeof PICTURE_FORMATS)[number];
 
 export const EXPORT_FORMATS = ['png', 'jpeg', 'tiff', 'webp'] as const;
@@ -12,6 +25,12 @@ export const EXTENSIONS = {
   webp: ['webp'],
   gif: ['gif'],
   avif: ['avif'],
+  heic: ['heic', 'heif', 'hif'],
+  jxl: ['jxl'],
+  jp2: ['jp2', 'j2k', 'j2c', 'jpx', 'jpf'],
+  bmp: ['bmp'],
+  pnm: ['pnm', 'pbm', 'pgm', 'ppm', 'pfm'],
+  slide: ['svs', 'ndpi', 'scn', 'bif', 'mrxs', 'vms', 'vmu', 'svslide'],
 } as const satisfies Record<PictureFormat, readonly string[]>;
 
 /** Names and values come from the file: show them as text, never as markup. Siblings may share a name. */

@@ -1,13 +1,18 @@
 import { open, readdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 
-/** The start of each format, as Latin-1. The picture tool makes the same test before it chooses a decoder. */
-const SIGNATURES = ['\xff\xd8\xff', '\x89PNG\r\n\x1a\n', 'II*\0', 'MM\0*', 'II+\0', 'MM\0+', 'GIF87a', 'GIF89a'];
-const CONTAINERS = /^(RIFF.{4}WEBP|.{4}ftyp.*avi[fs])/s;
+/** The start of each format, as Latin-1. native/pictures/tool/read/formats.cpp makes the same test. */
+const SIGNATURES = [
+  ...['\xff\xd8\xff', '\x89PNG\r\n\x1a\n', 'II*\0', 'MM\0*', 'II+\0', 'MM\0+', 'GIF87a', 'GIF89a', '\xff\n'],
+  ...['\xff\x4f\xff\x51', '[Virtual Microscope Specimen]', '[Uncompressed Virtual Microscope'],
+];
+const CONTAINERS =
+  /^(RIFF.{4}WEBP|.{4}ftyp.*(avi[fs]|he[iv][cxms]|mif1)|.{4}(JXL |jP {2})\r\n|BM.{13}\0{3}|P[1-6Ff]\s)/s;
 
 async function isPicture(file: string): Promise<boolean> {
   try {
     if (!(await stat(file)).isFile()) return false; // Opening a pipe would wait.
+    if (file.endsWith('.svslide')) return true;
     const handle = await open(file);
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(64)).finally(() => handle.close());
     const head = buffer.toString('latin1', 0, bytesRead);

@@ -16,4 +16,17 @@ export function formatBytes(bytes: number): string {
 
 export const formatSize = ({ width, height }: { width: number; height: number }): string => `${width} × ${height}`;
 
-export const FORMAT_NAMES = { jpeg: 'JPEG', png: 'PNG', tiff: 'TIFF', webp: 'WebP', gif: 'GIF', avif: 'AVIF' } as const;
+export const FORMAT_NAMES = {
+  jpeg: 'JPEG',
+  png: 'PNG',
+  tiff: 'TIFF',
+  webp: 'WebP',
+  gif: 'GIF',
+  avif: 'AVIF',
+  heic: 'HEIC',
+  jxl: 'JPEG XL',
+  jp2: 'JPEG 2000',
+  bmp: 'BMP',
+  pnm: 'PNM',
+  slide: 'Slide',
+} as const;

@@ -13,9 +13,11 @@ import { announceCompiling } from './compiler.ts';
 import { PINS_FILE, type Pins } from './pins.ts';
 
 const SYSTEM = `${process.platform}-${process.arch}`;
-const PROGRAM = `pixelpane-imagetool${process.platform === 'win32' ? '.exe' : ''}`;
+const PROGRAMS = ['pixelpane-imagetool', 'pixelpane-decoder'].map((name) =>
+  process.platform === 'win32' ? `${name}.exe` : name,
+);
 
-/** The program's answer to having no arguments, which shows that the system could load it. */
+/** A program's answer to having no arguments, which shows that the system could load it. */
 const EXIT_USAGE = 64;
 
 function fetchLibvips(part: string, scratch: string): string {
@@ -27,16 +29,18 @@ function fetchLibvips(part: string, scratch: string): string {
 }
 
 function tryPrebuilt(libvips: string, output: string): boolean {
-  const prebuilt = path.join(root, 'dist/imagetool', PROGRAM);
-  if (!existsSync(prebuilt)) return false;
+  const prebuilt = (name: string) => path.join(root, 'dist/imagetool', name);
+  if (!PROGRAMS.map(prebuilt).every(existsSync)) return false;
   mkdirSync(output);
   for (const name of readdirSync(libvips).filter((file) => /\.(so|dylib|dll)\b/.test(file))) {
     copyFileSync(path.join(libvips, name), path.join(output, name));
   }
-  const program = path.join(output, PROGRAM);
-  copyFileSync(prebuilt, program);
-  chmodSync(program, 0o755);
-  return spawnSync(program).status === EXIT_USAGE;
+  return PROGRAMS.every((name) => {
+    const program = path.join(output, name);
+    copyFileSync(prebuilt(name), program);
+    chmodSync(program, 0o755);
+    return spawnSync(program).status === EXIT_USAGE;
+  });
 }
 
 function compile(libvips: string, output: string, scratch: string): void {

@@ -11,10 +11,21 @@ set(PIXELPANE_OUTPUT "${PIXELPANE_NATIVE}/../dist/imagetool" CACHE PATH "Where t
 add_executable(pixelpane-imagetool channel.cpp level_writer.cpp main.cpp pyramid.cpp sink.cpp)
 add_subdirectory(read)
 add_subdirectory(write)
-target_include_directories(pixelpane-imagetool PRIVATE . "${PIXELPANE_NATIVE}/pictures")
-target_include_directories(pixelpane-imagetool SYSTEM PRIVATE
-  "${VIPS_DEV}/include" "${VIPS_DEV}/include/glib-2.0" "${VIPS_LIB}/glib-2.0/include")
-target_link_libraries(pixelpane-imagetool PRIVATE Threads::Threads)
+# Its way to the system's libvips, which is loaded when it runs. It takes only declarations from the bundled one.
+add_executable(pixelpane-decoder decoder/main.cpp)
+
+set(system $<IF:$<PLATFORM_ID:Windows>,windows,posix>)
+target_sources(pixelpane-imagetool PRIVATE ../pyramid/child_${system}.cpp ../pyramid/file_${system}.cpp)
+foreach(program pixelpane-imagetool pixelpane-decoder)
+  target_sources(${program} PRIVATE process_${system}.cpp)
+  target_include_directories(${program} PRIVATE . "${PIXELPANE_NATIVE}/pictures")
+  target_include_directories(${program} SYSTEM PRIVATE
+    "${VIPS_DEV}/include" "${VIPS_DEV}/include/glib-2.0" "${VIPS_LIB}/glib-2.0/include")
+  target_link_libraries(${program} PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+  # The empty generator expression stops multi-configuration generators from adding a subfolder.
+  set_target_properties(${program} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY "${PIXELPANE_OUTPUT}$<0:>" MSVC_RUNTIME_LIBRARY MultiThreaded)
+endforeach()
 
 if(WIN32)
   # This package holds the C library alone, because compilers for Windows do not agree on a C++ ABI.
@@ -22,20 +33,15 @@ if(WIN32)
   list(TRANSFORM binding PREPEND "${VIPS_DEV}/cplusplus/")
   set_source_files_properties(${binding} PROPERTIES COMPILE_OPTIONS -w) # Their warnings are not ours.
   file(GLOB runtime "${VIPS_LIB}/*.dll")
-  target_sources(pixelpane-imagetool PRIVATE
-    process_windows.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_windows.cpp" ${binding})
+  target_sources(pixelpane-imagetool PRIVATE ${binding})
   target_compile_definitions(pixelpane-imagetool PRIVATE VIPS_CPLUSPLUS_EXPORTS)
   target_link_libraries(pixelpane-imagetool PRIVATE "${VIPS_LIB}/libvips.lib")
-  set_property(TARGET pixelpane-imagetool PROPERTY MSVC_RUNTIME_LIBRARY MultiThreaded)
 else()
   file(GLOB runtime "${VIPS_LIB}/libvips-cpp.*")
-  target_sources(pixelpane-imagetool PRIVATE process_posix.cpp "${PIXELPANE_NATIVE}/pictures/pyramid/file_posix.cpp")
   target_link_libraries(pixelpane-imagetool PRIVATE ${runtime})
   # libc++ compares types by address, so a hidden copy of VError's type would not catch the one that libvips throws.
   set_target_properties(pixelpane-imagetool PROPERTIES CXX_VISIBILITY_PRESET default
     BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
 endif()
 
-# The empty generator expression stops multi-configuration generators from adding a subfolder.
-set_target_properties(pixelpane-imagetool PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PIXELPANE_OUTPUT}$<0:>")
 file(COPY ${runtime} DESTINATION "${PIXELPANE_OUTPUT}")

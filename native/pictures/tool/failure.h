@@ -2,6 +2,7 @@
 
 #include <cctype>
 #include <cstdint>
+#include <cstdio>
 #include <stdexcept>
 #include <string>
 #include <system_error>
@@ -17,6 +18,16 @@ struct Failure : std::runtime_error {
   Subject subject;
   uint64_t missing_bytes = 0;  // of disk space, if that is the cause
 };
+
+inline Failure damaged(const std::string& detail) {
+  return Failure("the file is damaged or truncated" + (detail.empty() ? "" : " (" + detail + ")"));
+}
+
+inline std::string readable_bytes(double bytes) {
+  char text[32];
+  std::snprintf(text, sizeof text, bytes < 1e9 ? "%.1f MB" : "%.1f GB", bytes / (bytes < 1e9 ? 1e6 : 1e9));
+  return text;
+}
 
 inline std::string cause_of(const std::system_error& error) {
   if (error.code() == std::errc::no_space_on_device) return "the disk is full";

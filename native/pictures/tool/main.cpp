@@ -8,7 +8,8 @@
 
 #include "commands.h"
 #include "failure.h"
-#include "read/picture.h"
+#include "read/formats.h"
+#include "read/tiff_codec.h"
 
 namespace pixelpane {
 namespace {
@@ -18,26 +19,14 @@ constexpr int kMaxThreads = 4;
 
 void start_libvips(const char* program) {
   g_setenv("VIPS_WARNING", "0", TRUE);  // any value silences warnings
+  const bool has_home = g_getenv("VIPSHOME");
   if (VIPS_INIT(program)) throw Failure("libvips did not start");
+  // It has just set this to our folder, where the system's libvips would then look for its modules.
+  if (!has_home) g_unsetenv("VIPSHOME");
   vips_cache_set_max(0);
   vips_concurrency_set(std::min(vips_concurrency_get(), kMaxThreads));
   allow_only_known_loaders();
-}
-
-Failure current_failure() {
-  try {
-    throw;
-  } catch (const Failure& failure) {
-    return failure;
-  } catch (const vips::VError& error) {
-    return decoding_failure(error.what());
-  } catch (const std::system_error& error) {
-    return Failure(cause_of(error));
-  } catch (const std::bad_alloc&) {
-    return Failure("there is not enough memory");
-  } catch (const std::exception& error) {
-    return Failure(error.what());
-  }
+  tiff::take_warnings_seriously();
 }
 
 }  // namespace

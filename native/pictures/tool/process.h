@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <functional>
 
 namespace pixelpane::process {
@@ -11,6 +13,27 @@ void prepare(std::function<void()> on_termination);
 
 // Reads standard input, unbuffered. Returns 0 at its end.
 size_t read_input(void* data, size_t size);
+
+// Fills `data` from standard input. False if that ends first.
+inline bool read_all_input(void* data, size_t size) {
+  for (size_t done = 0, count; done < size; done += count) {
+    if (!(count = read_input(static_cast<char*>(data) + done, size - done))) return false;
+  }
+  return true;
+}
+
+// Writes bytes to standard output, unbuffered. False once nobody reads it.
+bool write_output(const void* data, size_t size);
+
+// The path of another program in this one's folder. `name` has no extension.
+std::filesystem::path program_beside(const char* name);
+
+// How many more bytes this process can use before it is refused them or killed.
+uint64_t available_memory();
+
+// Loads the libvips that is installed on the system, for good, and gives the way to look up its functions and GLib's.
+// Empty if there is none. Never call this in a program that links the bundled one.
+std::function<void*(const char* name)> load_system_libvips();
 
 // Leaves the processor to the application wherever both want it.
 void lower_priority();

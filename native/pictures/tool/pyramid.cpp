@@ -61,6 +61,29 @@ void write_levels(File& file, std::span<const pyramid::Level> levels, const VIma
   });
 }
 
+struct Draft {
+  VImage image;
+  int level;
+};
+
+std::optional<Draft> draft_of(const Picture& picture) {
+  const int width = picture.image().width(), height = picture.image().height();
+  if (int64_t(width) * height < 8'000'000 || std::min(width, height) < 64) return {};
+  const auto at_level = [&](const VImage& samples, int level) {
+    return Draft{picture.colour_of(picture.described(samples))
+                     .embed(0, 0, ((width - 1) >> level) + 1, ((height - 1) >> level) + 1,
+                            VImage::option()->set("extend", VIPS_EXTEND_COPY)),
+                 level};
+  };
+  if (picture.format() == "jpeg") return at_level(load_jpeg(picture.input(), 8), 3);
+  for (const Level& stored : picture.page().levels) {
+    for (int level = 1; level < 20 && int64_t(stored.width) * stored.height <= 6'000'000; ++level) {
+      if (std::abs((width >> level) - stored.width) <= 1) return at_level(stored.load(Level::Use::kRows), level);
+    }
+  }
+  return {};
+}
+
 // The image scene's argument, but for the path.
 std::string geometry(const pyramid::Shape& shape, int orientation) {
   std::string text = std::to_string(pyramid::kVersion);
@@ -76,7 +99,7 @@ void build_pyramid(const Request& request, Channel& channel) {
   channel.watch_parent();
   const Picture picture(request.text("input"), request.integer("page", 0));
   const VImage& image = picture.image();
-  auto draft = picture.draft();
+  auto draft = draft_of(picture);
   const Layout layout({image.width(), image.height(), has_alpha(image) ? 4 : 3, draft ? draft->level : 0});
   channel.send("info", describe(picture).text("geometry", geometry(layout.shape, picture.orientation())));
 

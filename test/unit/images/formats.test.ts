@@ -268,9 +268,9 @@ describe('bad input is refused by name and cause, and leaves nothing behind', ()
       'not a',
     ],
     [
-      'a TIFF of 12 bits',
-      (file: string) => writeFileSync(file, planarTiffOf(noise(8, 8), { 258: [12, 12, 12] })),
-      'TIFFs of this bit depth',
+      'a TIFF of 24 bits',
+      (file: string) => writeFileSync(file, planarTiffOf(noise(8, 8), { 258: [24, 24, 24] })),
+      'TIFF with 24-bit samples is not supported',
     ],
     ['half a JPEG', half('jpg'), 'the file is damaged or truncated'],
     ['half a PNG', half('png'), 'the file is damaged or truncated'],

@@ -1,1 +1,3 @@
-target_sources(pixelpane-imagetool PRIVATE colour.cpp describe.cpp picture.cpp tiff_directory.cpp tiff_planes.cpp)
+target_sources(pixelpane-imagetool PRIVATE
+  cicp.cpp colour.cpp containers.cpp describe.cpp formats.cpp input.cpp metadata.cpp page.cpp picture.cpp pixels.cpp
+  slide.cpp stream.cpp system_libvips.cpp tiff.cpp tiff_blocks.cpp tiff_codec.cpp tiff_directory.cpp tiff_pages.cpp)

@@ -5,24 +5,11 @@
 namespace pixelpane {
 namespace {
 
+constexpr const char* kFullScaleField = "pixelpane-full-scale";
+
 bool is_lab(const VImage& image) {
   const VipsInterpretation space = image.interpretation();
   return space == VIPS_INTERPRETATION_LAB || space == VIPS_INTERPRETATION_LABS;
-}
-
-int colour_bands(const VImage& image) {
-  if (image.interpretation() == VIPS_INTERPRETATION_CMYK && image.bands() >= 4) return 4;
-  return image.bands() >= 3 ? 3 : 1;
-}
-
-// Labels integer samples so that libvips knows their range.
-VImage labelled(const VImage& image, int colours) {
-  const bool is_deep = image.format() == VIPS_FORMAT_USHORT;
-  const auto grey = is_deep ? VIPS_INTERPRETATION_GREY16 : VIPS_INTERPRETATION_B_W;
-  const auto rgb = is_deep ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB;
-  return image.copy(VImage::option()->set("interpretation", colours == 4   ? VIPS_INTERPRETATION_CMYK
-                                                            : colours == 3 ? rgb
-                                                                           : grey));
 }
 
 // A profile that is damaged, or made for another number of channels, counts as none.
@@ -74,7 +61,43 @@ VImage float_to_16_bits(const VImage& image, int colours) {
   return image.bands() > 3 ? colour.bandjoin(scaled(image[3])) : colour;
 }
 
+// TIFF defines Lab under D50, and so do the programs that write it in 8 bits. Deeper Lab comes mostly from libvips,
+// which means D65.
+VImage srgb_from_lab(const VImage& lab) {
+  const bool is_d50 = has_field(lab, VIPS_META_BITS_PER_SAMPLE) && lab.get_int(VIPS_META_BITS_PER_SAMPLE) == 8;
+  if (!is_d50) return lab.colourspace(VIPS_INTERPRETATION_RGB16);
+  const VImage to_d65 = VImage::new_matrixv(3, 3, 0.9555766, -0.0230393, 0.0631636, -0.0282895, 1.0099416, 0.0210077,
+                                            0.0122982, -0.0204830, 1.3299098);
+  return lab.colourspace(VIPS_INTERPRETATION_LAB)
+      .Lab2XYZ(VImage::option()->set("temp", std::vector<double>{VIPS_D50_X0, VIPS_D50_Y0, VIPS_D50_Z0}))
+      .recomb(to_d65)
+      .colourspace(VIPS_INTERPRETATION_RGB16, VImage::option()->set("source_space", VIPS_INTERPRETATION_XYZ));
+}
+
 }  // namespace
+
+int colour_bands(const VImage& image) {
+  if (image.interpretation() == VIPS_INTERPRETATION_CMYK && image.bands() >= 4) return 4;
+  return image.bands() >= 3 ? 3 : 1;
+}
+
+VImage labelled(const VImage& image, int colours) {
+  const bool is_deep = image.format() == VIPS_FORMAT_USHORT;
+  const auto grey = is_deep ? VIPS_INTERPRETATION_GREY16 : VIPS_INTERPRETATION_B_W;
+  const auto rgb = is_deep ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB;
+  return image.copy(VImage::option()->set("interpretation", colours == 4   ? VIPS_INTERPRETATION_CMYK
+                                                            : colours == 3 ? rgb
+                                                                           : grey));
+}
+
+double full_scale(const VImage& image) {
+  if (has_field(image, kFullScaleField)) return image.get_int(kFullScaleField);
+  return vips_band_format_isint(image.format()) ? vips_image_get_format_max(image.format()) : 1;
+}
+
+void set_full_scale(VImage& image, int value) {
+  if (value != full_scale(image)) image.set(kFullScaleField, value);
+}
 
 const char* colour_model(const VImage& image) {
   if (is_lab(image)) return "Lab";
@@ -84,12 +107,14 @@ const char* colour_model(const VImage& image) {
 bool has_alpha(const VImage& image) { return image.bands() > colour_bands(image); }
 
 bool is_srgb(const VImage& image) {
-  return !is_lab(image) && colour_bands(image) != 4 && !(has_profile(image) && profile_changes_colours(image));
+  return !is_lab(image) && !is_hdr(image) && colour_bands(image) != 4 &&
+         !(has_profile(image) && profile_changes_colours(image));
 }
 
 VImage to_integer(const VImage& image) {
   if (is_lab(image)) {
-    VImage rgb = image.colourspace(VIPS_INTERPRETATION_RGB16).copy();
+    VImage rgb = srgb_from_lab(image.extract_band(0, VImage::option()->set("n", 3))).copy();
+    if (has_alpha(image)) rgb = rgb.bandjoin((image[3] * (65535 / full_scale(image))).cast(VIPS_FORMAT_USHORT)).copy();
     rgb.remove(VIPS_META_ICC_NAME);
     return to_integer(rgb);
   }
@@ -98,6 +123,12 @@ VImage to_integer(const VImage& image) {
   switch (result.format()) {
     case VIPS_FORMAT_UCHAR:
     case VIPS_FORMAT_USHORT:
+      if (is_hdr(result)) result = tone_mapped(result);
+      if (has_field(result, kFullScaleField)) {
+        const double factor = vips_image_get_format_max(result.format()) / full_scale(result);
+        result = result.linear(factor, 0.5).cast(result.format()).copy();
+        result.remove(kFullScaleField);
+      }
       break;
     case VIPS_FORMAT_CHAR:
       result = (result + 128).cast(VIPS_FORMAT_UCHAR);

@@ -34,7 +34,7 @@ Json describe(const Picture& picture) {
       .number("width", is_transposed ? image.height() : image.width())
       .number("height", is_transposed ? image.width() : image.height())
       .number("bitsPerSample", has_depth ? image.get_int(VIPS_META_BITS_PER_SAMPLE) : 8 * bytes_per_sample(image))
-      .number("channels", image.bands())
+      .number("channels", picture.samples().bands())
       .text("colourModel", colour_model(image))
       .flag("hasPalette", has_field(image, VIPS_META_PALETTE))
       .flag("hasAlpha", has_alpha(image))

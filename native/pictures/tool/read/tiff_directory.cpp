@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 namespace pixelpane::tiff {
 namespace {
 
-constexpr uint16_t kShort = 3, kLong = 4, kRational = 5, kSignedRational = 10, kLong8 = 16;
+constexpr uint16_t kShort = 3, kLong = 4, kRational = 5, kSignedRational = 10, kFloat = 11, kDouble = 12, kLong8 = 16;
 constexpr uint64_t kMaxEntries = 4096;
 // Pages are a linked list, which may loop.
 constexpr int kMaxPages = 65536;
@@ -32,6 +33,14 @@ uint64_t from_little_endian(const std::string& bytes) {
   return value;
 }
 
+double to_double(const std::string& bytes, uint16_t type) {
+  const uint64_t bits = from_little_endian(bytes);
+  if (type == kRational) return double(uint32_t(bits)) / double(bits >> 32);
+  if (type == kSignedRational) return double(int32_t(bits)) / int32_t(bits >> 32);
+  if (type == kFloat) return std::bit_cast<float>(uint32_t(bits));
+  return type == kDouble ? std::bit_cast<double>(bits) : double(bits);
+}
+
 }  // namespace
 
 std::string Dialect::encode(uint64_t value, size_t size) const {
@@ -42,7 +51,13 @@ std::string Dialect::encode(uint64_t value, size_t size) const {
 
 Entry Entry::of(uint16_t number) { return {kShort, 1, Dialect().encode(number, 2)}; }
 
-uint64_t Entry::number() const { return from_little_endian(value); }
+Entry Entry::of_offsets(const std::vector<uint64_t>& numbers) {
+  Entry entry{kLong8, numbers.size(), {}};
+  for (uint64_t number : numbers) entry.value += Dialect().encode(number, 8);
+  return entry;
+}
+
+uint64_t Entry::number() const { return from_little_endian(value.substr(0, type_size(type))); }
 
 Reader::Reader(std::function<std::string(uint64_t, size_t)> read) : read_(std::move(read)) {
   dialect_.is_big_endian = bytes(0, 2) == "MM";
@@ -65,13 +80,13 @@ uint64_t Reader::next_page(uint64_t offset) const {
 
 int Reader::page_count() const {
   int count = 0;
-  uint64_t offset = number(dialect_.first_link(), dialect_.offset_size());
+  uint64_t offset = first_page();
   for (; offset != 0 && count < kMaxPages; offset = next_page(offset)) ++count;
   return count;
 }
 
 Directory Reader::page(int index) const {
-  uint64_t offset = number(dialect_.first_link(), dialect_.offset_size());
+  uint64_t offset = first_page();
   for (int i = 0; i < index; ++i) offset = next_page(offset);
   return directory(offset);
 }
@@ -80,20 +95,53 @@ Directory Reader::directory(uint64_t offset) const {
   const uint64_t entries = number(offset, dialect_.count_size());
   if (entries > kMaxEntries) throw Malformed();
   const size_t word = dialect_.offset_size();
+  const std::string table = bytes(offset + dialect_.count_size(), entries * dialect_.entry_size());
+  const auto field = [&](size_t at, size_t size) {
+    std::string value = table.substr(at, size);
+    if (dialect_.is_big_endian) std::reverse(value.begin(), value.end());
+    return from_little_endian(value);
+  };
   Directory result;
-  for (uint64_t i = 0; i < entries; ++i) {
-    const uint64_t at = offset + dialect_.count_size() + i * dialect_.entry_size();
-    Entry entry{uint16_t(number(at + 2, 2)), number(at + 4, word), {}};
+  for (size_t at = 0; at < table.size(); at += dialect_.entry_size()) {
+    Entry entry{uint16_t(field(at + 2, 2)), field(at + 4, word), {}};
     const size_t size = type_size(entry.type);
     if (size == 0) continue;
     if (entry.count <= word / size) {
-      entry.value = reordered(bytes(at + 4 + word, entry.count * size), entry.type, dialect_);
-    } else if (!(entry.value_offset = number(at + 4 + word, word))) {
+      entry.value = reordered(table.substr(at + 4 + word, entry.count * size), entry.type, dialect_);
+    } else if (!(entry.value_offset = field(at + 4 + word, word))) {
       continue;
     }
-    result.emplace(uint16_t(number(at, 2)), std::move(entry));
+    result.emplace(uint16_t(field(at, 2)), std::move(entry));
   }
   return result;
+}
+
+std::vector<double> Reader::values(const Directory& directory, uint16_t tag, uint64_t first, uint64_t count) const {
+  const auto found = directory.find(tag);
+  if (found == directory.end() || first >= found->second.count) return {};
+  const Entry& entry = found->second;
+  const size_t size = type_size(entry.type), length = std::min(count, entry.count - first) * size;
+  const std::string data = entry.value_offset
+                               ? reordered(bytes(entry.value_offset + first * size, length), entry.type, dialect_)
+                               : entry.value.substr(first * size, length);
+  std::vector<double> result;
+  for (size_t at = 0; at < length; at += size) result.push_back(to_double(data.substr(at, size), entry.type));
+  return result;
+}
+
+double Reader::value(const Directory& directory, uint16_t tag, double fallback) const {
+  const auto found = values(directory, tag, 0, 1);
+  return found.empty() ? fallback : found[0];
+}
+
+std::string Reader::text(const Directory& directory, uint16_t tag) const try {
+  if (!directory.contains(tag)) return "";
+  Entry entry = directory.at(tag);
+  // Not reordered: some programs declare a block of bytes as longs.
+  if (entry.count > (64 << 20)) return "";
+  return entry.value_offset ? bytes(entry.value_offset, entry.count * type_size(entry.type)) : entry.value;
+} catch (const Malformed&) {
+  return "";
 }
 
 bool Reader::load(Entry& entry, uint64_t max_bytes) const {

@@ -5,13 +5,14 @@
 #include <map>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "pyramid/file.h"
 
 namespace pixelpane::tiff {
 
 struct Malformed : std::runtime_error {
-  Malformed() : runtime_error("a TIFF directory is damaged") {}
+  Malformed() : runtime_error("the file is damaged or truncated (a TIFF directory cannot be read)") {}
 };
 
 struct Dialect {
@@ -32,6 +33,8 @@ struct Entry {
   uint64_t value_offset = 0;  // where a value lies that is not loaded
 
   static Entry of(uint16_t number);
+  static Entry of_offsets(const std::vector<uint64_t>& numbers);  // for BigTIFF
+  // The first, once loaded.
   uint64_t number() const;
 };
 
@@ -52,8 +55,17 @@ class Reader {
   // False if the value is larger than that.
   bool load(Entry& entry, uint64_t max_bytes = 32 << 10) const;
 
- private:
+  // Where the chain of directories starts, and where it goes on after the one at `offset`. 0 is its end.
+  uint64_t first_page() const { return number(dialect_.first_link(), dialect_.offset_size()); }
   uint64_t next_page(uint64_t offset) const;
+
+  // A tag's values of any numeric type, up to `count` from the `first`. Only those are read.
+  std::vector<double> values(const Directory& directory, uint16_t tag, uint64_t first = 0, uint64_t count = 4096) const;
+  double value(const Directory& directory, uint16_t tag, double fallback) const;
+  // A tag's bytes. Empty if it is missing, out of reach or huge.
+  std::string text(const Directory& directory, uint16_t tag) const;
+
+ private:
   std::string bytes(uint64_t offset, size_t size) const;
   uint64_t number(uint64_t offset, size_t size) const;
 

@@ -34,6 +34,7 @@ class Export {
         srgb_(request.has("srgb") || strip_) {}
 
   void write_picture(const Picture& picture) {
+    if (!request_.has("page")) picture.require_whole();
     const VImage& image = picture.image();
     check_size(picture.is_transposed() ? image.height() : image.width(),
                picture.is_transposed() ? image.width() : image.height());

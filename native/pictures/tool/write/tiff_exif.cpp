@@ -36,39 +36,7 @@ tiff::Directory copy_exif(const tiff::Reader& reader, int page, tiff::Writer& wr
   return result;
 }
 
-// libvips saves only the tags that it has parsed, and it parses only what it loads: so load the block in a tiny JPEG.
-VImage parse_exif(const std::string& block) {
-  VipsBlob* blob = VImage::black(1, 1).jpegsave_buffer(VImage::option()->set("keep", VIPS_FOREIGN_KEEP_NONE));
-  size_t size;
-  const auto* data = static_cast<const char*>(vips_blob_get(blob, &size));
-  std::string jpeg(data, size);
-  vips_area_unref(VIPS_AREA(blob));
-  jpeg.insert(2, "\xff\xe1" + tiff::Dialect{.is_big_endian = true}.encode(block.size() + 2, 2) + block);
-  return VImage::jpegload_source(vips::VSource::new_from_memory(jpeg.data(), jpeg.size())).copy_memory();
-}
-
 }  // namespace
-
-VImage with_exif_of_tiff(const VImage& image, const File& file, int page) {
-  constexpr size_t kHeaderSize = 8, kMaxBlockSize = 65533;
-  try {
-    tiff::Writer writer({}, kHeaderSize);
-    const tiff::Directory exif = copy_exif(tiff::Reader(file), page, writer);
-    if (exif.empty()) return image;
-    const tiff::Entry link = writer.add(exif);
-    const std::string block = std::string(kExifPrefix) + std::string("II*\0"sv) + link.value + writer.bytes();
-    if (block.size() > kMaxBlockSize) return image;
-    VImage result = image.copy();
-    copy_metadata(parse_exif(block), result, "exif-");
-    // libexif makes these up when they are missing. The picture's own resolution is elsewhere.
-    for (const char* name : {"exif-ifd0-XResolution", "exif-ifd0-YResolution", "exif-ifd0-ResolutionUnit"}) {
-      result.remove(name);
-    }
-    return result;
-  } catch (const tiff::Malformed&) {
-    return image;
-  }
-}
 
 void add_exif_to_tiff(File& file, const VImage& image) {
   if (!has_field(image, VIPS_META_EXIF_NAME)) return;

@@ -7,9 +7,6 @@
 
 namespace pixelpane {
 
-// `image` with the EXIF of that page of `file`. Damaged EXIF is left out.
-VImage with_exif_of_tiff(const VImage& image, const File& file, int page);
-
 // Adds the EXIF of `image`, if it has any, to the first page of a finished TIFF.
 void add_exif_to_tiff(File& file, const VImage& image);
 

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "bytes.h"
+#include "read/pixels.h"
+#include "read/system_libvips.h"
+
+namespace pixelpane {
+
+// A picture's file, and the means to decode it. Copies share both.
+struct Input {
+  std::string path;  // UTF-8
+  std::shared_ptr<const File> file;
+  std::shared_ptr<SystemLibvips> system = std::make_shared<SystemLibvips>();
+
+  explicit Input(std::string path);
+
+  // Fewer at the end of the file.
+  std::string bytes(uint64_t offset, uint64_t size) const;
+  // The file with other bytes before and after it. A source takes no options from a name, as a file loader would.
+  vips::VSource source(std::string before = "", std::string after = "") const;
+};
+
+// Throws a Failure unless there is that much memory. `what` completes "... is decoded whole".
+void require_memory(double bytes, const std::string& what);
+
+}  // namespace pixelpane

@@ -1,0 +1,165 @@
+// The formats that are decoded from the top, or whole.
+#include <algorithm>
+#include <cstring>
+
+#include "read/colour.h"
+#include "read/containers.h"
+#include "read/metadata.h"
+#include "read/page.h"
+
+namespace pixelpane {
+namespace {
+
+using Loader = SystemLibvips::Loader;
+
+int integer_in(const VImage& image, const char* name, int fallback = 0) {
+  return has_field(image, name) ? image.get_int(name) : fallback;
+}
+
+vips::VOption* strictly() {
+  return VImage::option()->set("access", VIPS_ACCESS_SEQUENTIAL)->set("fail_on", VIPS_FAIL_ON_ERROR);
+}
+
+// libjpeg makes up what it cannot decode, and only says so in the log, where harmless remarks go too.
+void fail_on_corrupt_jpeg() {
+  const std::string log = vips_error_buffer();
+  for (const char* sign : {"premature end of data", "bad Huffman code", "bad arithmetic code", "instead of RST"}) {
+    if (const size_t at = log.find(sign); at != log.npos) throw decoding_failure(log.substr(log.rfind('\n', at) + 1));
+  }
+}
+
+// The system's loader may leave a short file's last rows black.
+void check_pnm_length(const Input& input, const VImage& image) {
+  const char kind = input.bytes(1, 1)[0];
+  const uint64_t samples = uint64_t(image.width()) * image.height() * image.bands();
+  uint64_t wanted = kind == '4' ? uint64_t(image.width() + 7) / 8 * image.height() : samples * bytes_per_sample(image);
+  // Counts the header's words, and in a file of text, those of the samples.
+  const bool is_text = kind >= '1' && kind <= '3';
+  const uint64_t header_words = kind == '1' || kind == '4' ? 3 : 4;
+  uint64_t words = 0, at = 0;
+  bool is_in_comment = false, is_in_word = false;
+  for (std::string part; !(part = input.bytes(at, 1 << 16)).empty();) {
+    for (const char letter : part) {
+      ++at;
+      is_in_comment = letter == '#' || (is_in_comment && letter != '\n' && letter != '\r');
+      const bool is_letter = !is_in_comment && !g_ascii_isspace(letter);
+      words += is_letter && (!is_in_word || (kind == '1' && words > header_words));
+      is_in_word = is_letter;
+      if (!is_text && words == header_words && !is_letter && input.file->size() - at >= wanted) return;
+      if (!is_text && words == header_words && !is_letter) throw damaged("pixels are missing");
+    }
+  }
+  if (words < header_words + samples) throw damaged("pixels are missing");
+}
+
+// The primary picture is the first page, wherever it lies in the file.
+VImage load_heif(const Input& input, bool is_avif, int page) {
+  const auto load = [&](std::optional<int> index) {
+    if (!is_avif) {
+      const std::string options = index ? "unlimited,page=" + std::to_string(*index) : "unlimited";
+      return input.system->load_file(Loader::kHeif, "HEIC", input.path, options);
+    }
+    vips::VOption* options = strictly()->set("unlimited", true);
+    return VImage::heifload_source(input.source(), index ? options->set("page", *index) : options);
+  };
+  VImage image = load({});
+  if (page > 0) image = load(page <= integer_in(image, "heif-primary") ? page - 1 : page);
+  const auto cicp = cicp_of_heif(input);
+  return cicp && !has_field(image, VIPS_META_ICC_NAME) ? with_cicp(image, *cicp) : image;
+}
+
+VImage load(const Input& input, const std::string& format, int page) {
+  if (format == "jpeg") return load_jpeg(input);
+  if (format == "webp") return VImage::webpload_source(input.source(), strictly()->set("page", page));
+  if (format == "gif") return VImage::gifload_source(input.source(), strictly()->set("page", page));
+  if (format == "avif" || format == "heic") return load_heif(input, format == "avif", page);
+  if (format == "jp2") return input.system->load_file(Loader::kJpeg2000, "JPEG 2000", input.path);
+  if (format == "jxl") {
+    return input.system->load_file(Loader::kJpegXl, "JPEG XL", input.path, page ? "page=" + std::to_string(page) : "");
+  }
+  if (format == "bmp") {
+    // As bytes, because ImageMagick finds instructions in a name.
+    require_memory(6.0 * double(input.file->size()), "a BMP");
+    return input.system->load_bytes(Loader::kBmp, "BMP", input.bytes(0, UINT64_MAX));
+  }
+  if (format == "pnm") {
+    VImage image = input.system->load_file(Loader::kPnm, "PNM", input.path);
+    check_pnm_length(input, image);
+    const int full = integer_in(image, "ppm-max-value");
+    if (full > 0 && vips_band_format_isuint(image.format())) set_full_scale(image, full);
+    return image;
+  }
+  // libpng would refuse an outsize header without naming the size.
+  const std::string header = input.bytes(16, 8);
+  check_limits(read_big_endian(header, 0, 4), read_big_endian(header, 4, 4));
+  // The loader's own limit on text is below what large scans have.
+  const VImage image = VImage::pngload_source(input.source(), strictly()->set("unlimited", true));
+  const auto cicp = cicp_of_png(input);
+  return with_latin1_text(cicp ? with_cicp(image, *cicp) : image, input);
+}
+
+// The factors are what the decoders were seen to take, over the size of the samples.
+void check_memory(const VImage& image, const std::string& format) {
+  const double bytes = double(VIPS_IMAGE_SIZEOF_IMAGE(image.get_image()));
+  if (format == "jpeg" && integer_in(image, "jpeg-multiscan")) {
+    const char* const field = "jpeg-chroma-subsample";
+    const bool is_halved =
+        image.bands() == 3 && has_field(image, field) && !std::strcmp(image.get_string(field), "4:2:0");
+    require_memory(is_halved ? bytes : 2 * bytes, "a progressive JPEG");
+  }
+  if (format == "png" && integer_in(image, "interlaced")) require_memory(bytes, "an interlaced PNG");
+  if (format == "webp") require_memory(3 * bytes, "a WebP");
+  if (format == "gif") require_memory(2 * bytes, "a GIF");
+  if (format == "avif" || format == "heic") require_memory(3 * bytes, format == "avif" ? "an AVIF" : "an HEIC");
+  if (format == "jxl") require_memory(6 * bytes, "a JPEG XL");
+  if (format == "bmp") require_memory(4 * bytes, "a BMP");
+}
+
+}  // namespace
+
+VImage load_jpeg(const Input& input, int shrink, bool is_forgiving) {
+  const auto load = [&](std::string after) {
+    vips_error_clear();
+    vips::VOption* options = is_forgiving ? VImage::option()->set("access", VIPS_ACCESS_SEQUENTIAL) : strictly();
+    return VImage::jpegload_source(input.source("", std::move(after)), options->set("shrink", shrink));
+  };
+  VImage image = load("");
+  if (is_forgiving) return image;
+  // The decoder reads ahead, and fails at the end of a file that lacks only its end marker. So it gets more: bits that
+  // are no code, or for several scans the marker itself. Either way it complains if pixels are missing, but only its
+  // first complaint is logged.
+  if (input.bytes(input.file->size() - 2, 2) != "\xff\xd9") {
+    std::string ones;
+    for (int i = 0; i < 16; ++i) ones.append("\xff\0", 2);
+    if (!integer_in(image, "jpeg-multiscan")) {
+      image = load(ones);
+    } else if (!*vips_error_buffer()) {
+      image = load("\xff\xd9");
+    }
+  }
+  return checked(image, fail_on_corrupt_jpeg);
+}
+
+Page open_stream(const Input& input, const std::string& format, int index) {
+  Page page;
+  page.samples = load(input, format, 0);
+  // To libvips, the smaller sizes of a JPEG 2000 are pages.
+  page.count = format == "jp2" ? 1 : vips_image_get_n_pages(page.samples.get_image());
+  check_page(page.index = index, page.count);
+  if (index > 0) page.samples = load(input, format, index);
+
+  const VImage& image = page.samples;
+  check_limits(image.width(), image.height());
+  // Each 8 x 8 block takes at least a bit. libjpeg would make up the missing ones, for as long as that takes.
+  if (format == "jpeg" && int64_t(input.file->size()) * 8 < int64_t(image.width()) * image.height() / 64) {
+    throw Failure("the file is truncated: it is too small for the size that its header claims");
+  }
+  check_memory(image, format);
+  page.levels = {{image.width(), image.height(), [=](Level::Use) { return load(input, format, index); }}};
+  page.colours = colour_bands(image);
+  if (image.bands() > page.colours && (format != "jp2" || jpeg_2000_has_alpha(input))) page.alpha_band = page.colours;
+  page.resolution = resolution_in(input, format, image);
+  return page;
+}
+
+}  // namespace pixelpane

@@ -1,0 +1,104 @@
+#include "read/system_libvips.h"
+
+#include <cstring>
+
+#include "process.h"
+#include "read/pixels.h"
+
+namespace pixelpane {
+namespace {
+
+using decoder::Answer;
+using decoder::Field;
+using decoder::Question;
+
+#if defined(_WIN32)
+constexpr const char* kHowToInstall = "put the bin folder of its \"all\" build for Windows on the PATH";
+#elif defined(__APPLE__)
+constexpr const char* kHowToInstall = "brew install vips";
+#else
+constexpr const char* kHowToInstall = "on Debian and Ubuntu, sudo apt install libvips42";
+#endif
+
+template <class T>
+T take(std::string_view& bytes) {
+  T value;
+  if (bytes.size() < sizeof value) throw Failure("the system's libvips gave a broken answer");
+  std::memcpy(&value, bytes.data(), sizeof value);
+  bytes.remove_prefix(sizeof value);
+  return value;
+}
+
+void set_fields(VImage& image, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const auto field = take<Field>(bytes);
+    const std::string name(bytes.substr(0, field.name_bytes));
+    std::string_view value = bytes.substr(field.name_bytes, field.value_bytes);
+    bytes.remove_prefix(name.size() + value.size());
+    if (has_field(image, name.c_str()) || value.empty()) continue;  // such as the width
+    if (field.type == Field::kInteger) image.set(name.c_str(), take<int>(value));
+    if (field.type == Field::kText) image.set(name.c_str(), std::string(value).c_str());
+    if (field.type == Field::kBlob) set_blob(image, name.c_str(), value);
+  }
+}
+
+}  // namespace
+
+VImage SystemLibvips::load_file(Loader loader, const std::string& what, std::string_view path, std::string options) {
+  return load({Question::kOpenPath, 0, loader}, what, std::move(options), path);
+}
+
+VImage SystemLibvips::load_bytes(Loader loader, const std::string& what, std::string_view bytes, std::string options) {
+  return load({Question::kOpenBytes, 0, loader}, what, std::move(options), bytes);
+}
+
+VImage SystemLibvips::load(Question question, const std::string& what, std::string options, std::string_view data) {
+  {
+    std::lock_guard lock(mutex_);
+    question.image = ++images_;
+  }
+  if (question.loader != Loader::kSlide) options += options.empty() ? "access=sequential" : ",access=sequential";
+  const auto answer = ask(question, "fail_on=error" + (options.empty() ? "" : ',' + options), data);
+  if (!answer) throw Unsupported(what + " needs the full libvips, which is not installed: " + kHowToInstall);
+
+  const std::shared_ptr<SystemLibvips> open(this, [self = shared_from_this(), id = question.image](SystemLibvips*) {
+    try {
+      self->ask({Question::kClose, id});
+    } catch (const std::exception&) {
+      // A process that has ended holds nothing.
+    }
+  });
+  std::string_view bytes = *answer;
+  const auto header = take<decoder::Header>(bytes);
+  const Form form{header.width, header.height, header.bands, VipsBandFormat(header.format),
+                  VipsInterpretation(header.interpretation)};
+  VImage image = generated(form, [open, form, id = question.image](const VipsRect& area, Rows out) {
+    const auto pixels = open->ask({Question::kRead, id, {}, area.left, area.top, area.width, area.height});
+    const size_t row_bytes = area.width * form.pixel_bytes();
+    if (!pixels || pixels->size() != row_bytes * area.height) throw Failure("the system's libvips gave no pixels");
+    for (int y = 0; y < area.height; ++y) std::memcpy(out[y], &(*pixels)[y * row_bytes], row_bytes);
+  });
+  set_fields(image, bytes);
+  return image;
+}
+
+std::optional<std::string> SystemLibvips::ask(Question question, std::string_view options, std::string_view data) try {
+  question.options_bytes = uint32_t(options.size());
+  question.data_bytes = data.size();
+  std::lock_guard lock(mutex_);
+  if (!child_) child_.emplace(process::program_beside("pixelpane-decoder"), "serve");
+  child_->write(&question, sizeof question);
+  child_->write(options.data(), options.size());
+  child_->write(data.data(), data.size());
+  if (question.kind == Question::kClose) return {};
+  Answer answer;
+  child_->read(&answer, sizeof answer);
+  std::string bytes(answer.bytes, 0);
+  child_->read(bytes.data(), bytes.size());
+  if (answer.status == Answer::kFailed) throw decoding_failure(bytes);
+  return answer.status == Answer::kDone ? std::optional(std::move(bytes)) : std::nullopt;
+} catch (const std::system_error&) {
+  throw Failure("the system's libvips stopped while decoding it");
+}
+
+}  // namespace pixelpane

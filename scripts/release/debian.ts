@@ -54,7 +54,7 @@ function control(isTestBuild: boolean): string {
     Maintainer: `${manifest.author} <maintainers@pixelpane.invalid>`,
     'Installed-Size': Number.parseInt(run('du', ['-sk', '--apparent-size', TREE]), 10),
     Depends: dependencies(),
-    Recommends: 'fonts-dejavu-core, libegl1, libgl1, xdg-utils',
+    Recommends: 'fonts-dejavu-core, libegl1, libgl1, libvips42 | libvips42t64, xdg-utils',
     Section: 'graphics',
     Priority: 'optional',
     Description: [

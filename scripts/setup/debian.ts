@@ -1,10 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { isRoot, run, SetupError, say } from './shell.ts';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { isRoot, root, run, SetupError, say } from './shell.ts';
 
 export const PACKAGES = {
   build: ['cmake', 'g++', 'make'],
   run: ['libgtk-3-0', 'libnss3', 'libasound2', 'libgbm1', 'libxss1', 'libxtst6', 'fonts-dejavu-core'],
+  /** The viewer starts without these, and reads more formats with them. */
+  optional: ['libvips42'],
   display: ['xvfb', 'xdotool'],
   test: [
     'clang-format',
@@ -20,7 +23,7 @@ export const PACKAGES = {
   dist: ['dpkg-dev', 'librsvg2-bin', 'xz-utils'],
   testPackage: ['desktop-file-utils', 'git', 'libglib2.0-bin', 'shared-mime-info', 'x11-utils'],
   testSystems: ['chromium', 'g++-aarch64-linux-gnu', 'g++-mingw-w64-x86-64-posix', 'qemu-user', 'wine', 'wine64'],
-  bench: ['libvips-tools'],
+  bench: ['libvips-tools', 'openslide-tools'],
 } satisfies Record<string, string[]>;
 
 /** Debian 13 and Ubuntu 24.04 added "t64" to the names of some libraries. */
@@ -53,4 +56,17 @@ export function ensureDebianPackages(packages: string[]): void {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
   run('apt-get', ['update'], { env });
   run('apt-get', ['install', '--yes', '--no-install-recommends', ...missing.map(installableName)], { env });
+}
+
+/** Installs what is missing if that can be done, and otherwise carries on. A failure is not tried again. */
+export function offerDebianPackages(packages: string[]): void {
+  const refusal = path.join(root, 'build/optional-packages-failed');
+  if (!isRoot || existsSync(refusal)) return;
+  try {
+    ensureDebianPackages(packages);
+  } catch {
+    say(`carrying on without ${packages.join(', ')}`);
+    mkdirSync(path.dirname(refusal), { recursive: true });
+    writeFileSync(refusal, '');
+  }
 }

@@ -1,5 +1,5 @@
 import { buildBundles } from './bundles.ts';
-import { ensureDebianPackages, PACKAGES } from './debian.ts';
+import { ensureDebianPackages, offerDebianPackages, PACKAGES } from './debian.ts';
 import { type ElectronRuntime, ensureElectron } from './electron.ts';
 import { buildImageTool } from './imagetool.ts';
 import { buildNative } from './native.ts';
@@ -15,6 +15,7 @@ export async function buildAll(): Promise<void> {
 /** Everything that running the app needs, and the Debian packages given. */
 export async function setUp(extraPackages: string[] = []): Promise<ElectronRuntime> {
   ensureDebianPackages([...PACKAGES.build, ...PACKAGES.run, ...extraPackages]);
+  offerDebianPackages(PACKAGES.optional);
   await buildAll();
   const runtime = await ensureElectron();
   checkSandbox(runtime);

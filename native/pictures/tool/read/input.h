@@ -6,14 +6,17 @@
 #include "bytes.h"
 #include "read/pixels.h"
 #include "read/system_libvips.h"
+#include "read/tiff_pages.h"
 
 namespace pixelpane {
 
-// A picture's file, and the means to decode it. Copies share both.
+// A picture's file, and the means to decode it. Copies share all that.
 struct Input {
   std::string path;  // UTF-8
   std::shared_ptr<const File> file;
   std::shared_ptr<SystemLibvips> system = std::make_shared<SystemLibvips>();
+  // Of a TIFF, once a page has been opened.
+  std::shared_ptr<std::optional<tiff::Contents>> tiff_contents = std::make_shared<std::optional<tiff::Contents>>();
 
   explicit Input(std::string path);
 

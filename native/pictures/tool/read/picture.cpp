@@ -9,7 +9,7 @@
 
 namespace pixelpane {
 
-Picture::Picture(std::string path, PageChoice choice) : input_(std::move(path)), format_(format_of(input_)) {
+Picture::Picture(Input input, PageChoice choice) : input_(std::move(input)), format_(format_of(input_)) {
   const int index = choice.directory.value_or(choice.page);
   page_ = format_ == "tiff"    ? open_tiff(input_, choice)
           : format_ == "slide" ? open_slide(input_, index)

@@ -11,9 +11,9 @@ namespace pixelpane {
 // converted, and reading a pixel of theirs that cannot be decoded throws.
 class Picture {
  public:
+  Picture(Input input, PageChoice choice);
   // `path` is UTF-8.
-  Picture(std::string path, PageChoice choice);
-  Picture(std::string path, int page) : Picture(std::move(path), PageChoice{page}) {}
+  Picture(std::string path, int page) : Picture(Input(std::move(path)), PageChoice{page}) {}
 
   // The colour, and straight alpha if there is any, with the metadata.
   const VImage& image() const { return image_; }

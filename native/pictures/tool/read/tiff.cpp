@@ -117,7 +117,8 @@ std::optional<double> nodata_of(const Reader& reader, const Directory& directory
 
 Page open_tiff(const Input& input, PageChoice choice) {
   const Reader reader(*input.file);
-  const Contents contents = contents_of(reader);
+  if (!*input.tiff_contents) *input.tiff_contents = contents_of(reader);
+  const Contents& contents = **input.tiff_contents;
   Page page;
   page.count = int(contents.pages.size());
   if (choice.directory) check_page(*choice.directory, int(contents.chain.size()));

@@ -131,7 +131,8 @@ Codec::Block Blocks::locate(int plane, int column, int row) const {
   Codec::Block block{uint64_t(offset[0]), size.empty() ? 0 : uint64_t(size[0])};
   if (is_absent(block)) return block;
   // Programs that write one strip often leave out its size, or get it wrong.
-  if (!is_tiled_ && stored_rows * codec_.planes == 1 && (block.size == 0 || (!codec_.is_compressed() && codec_.row_bytes()))) {
+  if (!is_tiled_ && stored_rows * codec_.planes == 1 &&
+      (block.size == 0 || (!codec_.is_compressed() && codec_.row_bytes()))) {
     block.size = input_.file->size() - std::min(input_.file->size(), block.offset);
   }
   if (is_tiled_ || codec_.is_compressed() || !codec_.row_bytes()) return block;

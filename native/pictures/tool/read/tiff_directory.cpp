@@ -15,7 +15,8 @@ constexpr int kMaxPages = 65536;
 // 0 for a type that is unknown.
 size_t type_size(uint16_t type) {
   constexpr std::array<uint8_t, 19> kSizes{0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8};
-  return type < kSizes.size() ? kSizes[type] : 0;
+  constexpr uint16_t kUtf8 = 129;  // from EXIF 3
+  return type < kSizes.size() ? kSizes[type] : type == kUtf8;
 }
 
 // Converts a value between little-endian and the dialect's order, either way.

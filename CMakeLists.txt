@@ -1,4 +1,4 @@
-# The addon and the built-in scenes. cmake-js drives this; see scripts/setup/native.ts.
+# The addon, the runner of isolated renderers, and the built-in scenes. cmake-js drives this; see scripts/setup/native.ts.
 cmake_minimum_required(VERSION 3.18)
 set(CMAKE_OSX_DEPLOYMENT_TARGET 13.0 CACHE STRING "")
 project(pixelpane C CXX)
@@ -8,4 +8,5 @@ set(PIXELPANE_OUTPUT "${PROJECT_SOURCE_DIR}/dist/native" CACHE PATH "Where the l
 
 add_subdirectory(native/core)
 add_subdirectory(native/addon)
+add_subdirectory(native/runner)
 add_subdirectory(native/scenes)

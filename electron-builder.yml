@@ -8,6 +8,7 @@ publish: null
 
 files:
   - dist/app
+  - dist/lib/{session-preload.cjs,file-worker.js}
   - dist/native
   - dist/imagetool
   - "!**/*.map"

@@ -1,8 +1,6 @@
 // The addon's interface, for the main process and the preload. native/addon implements it.
-import type { CanvasMetrics } from './commands.ts';
 import type { Rect } from './geometry.ts';
 import type { SurfaceLayout } from './surface-layout.ts';
-import type { Transform, View } from './view.ts';
 
 export interface NativeSurface {
   /** By which another process maps the segment, until `withdraw`. */
@@ -17,36 +15,14 @@ export interface NativeSurface {
   close(): void;
 }
 
-export interface NativeFrameRequest extends CanvasMetrics {
-  surface: NativeSurface;
-  view: View;
-  toWorld: Transform;
-  serial: number;
-  final: boolean;
-  redrawAll: boolean;
-}
-
-/** pp_info, as the renderer left it. */
-export interface NativeInfo extends Rect {
-  flags: number;
-  format: number;
-  minZoom: number;
-  maxZoom: number;
-}
-
-export type LoopEvent = ['created', NativeInfo] | ['error', string] | ['busy' | 'frame' | 'stopped', string];
+/** See native/core/packet.h. */
+export type RawPacket = [kind: number, numbers: Float64Array, text: string, data: Uint8Array];
 
 /** See native/core/render_loop.h. */
 export interface NativeLoop {
-  request(request: NativeFrameRequest): void;
-  /** Draws nothing until the next request. */
-  pause(): void;
-  command(name: string, data: Uint8Array): void;
-  wake(): void;
-  busyFor(): number | undefined;
+  order(...order: [...RawPacket, surface?: NativeSurface]): void;
   /** Whether the loop keeps the process from exiting. */
   keepAlive(keep: boolean): void;
-  stop(): void;
   /** Immediate after the `stopped` event. */
   close(): void;
 }
@@ -61,6 +37,6 @@ export interface NativeAttachment {
 
 export interface Addon {
   Surface: new (layout: SurfaceLayout, formatCode: number, nonce: number) => NativeSurface;
-  Loop: new (library: string, argument: string, listener: (...event: LoopEvent) => void) => NativeLoop;
+  Loop: new (library: string, argument: string, listener: (...event: RawPacket) => void) => NativeLoop;
   Attachment: new (locator: string, layout: SurfaceLayout, arena: Uint8Array, inPlace: boolean) => NativeAttachment;
 }

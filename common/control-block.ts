@@ -1,5 +1,6 @@
 // The page's side of the swap chain. native/core/swap_chain.h describes the protocol and has the same layout.
-import type { Rect, Size } from './geometry.ts';
+import { isEmpty, isWithin, type Point, type Rect, rectOf, type Size } from './geometry.ts';
+import type { SurfaceLayout } from './surface-layout.ts';
 import type { View } from './view.ts';
 
 /** A finished frame. Its size is in device pixels. */
@@ -16,13 +17,16 @@ export interface Frame extends Size {
   /** Milliseconds on the system's monotonic clock. */
   startedAt: number;
   finishedAt: number;
+  /** The last frame that was drawn whole, and the pixels by which this one is panned away from it. */
+  plane: number;
+  scroll: Point;
 }
 
 const READY_MASK = 0b00011;
 const FRONT_SHIFT = 2;
 const WAITING = 0b10000;
 const HEADER_BYTES = 8;
-const RECORD_LENGTH = 14;
+const RECORD_LENGTH = 17;
 
 export function decodeFrame(buffer: number, record: Float64Array): Frame {
   const at = (index: number): number => record[index] ?? Number.NaN;
@@ -36,7 +40,15 @@ export function decodeFrame(buffer: number, record: Float64Array): Frame {
     view: { x: at(8), y: at(9), zoom: at(10), rotation: at(11) },
     startedAt: at(12),
     finishedAt: at(13),
+    plane: at(14),
+    scroll: { x: at(15), y: at(16) },
   };
+}
+
+/** False if the control block has been overwritten with something that would lead outside the surface. */
+export function isSound(frame: Frame, layout: SurfaceLayout): boolean {
+  const fits = frame.buffer < layout.bufferCount && isWithin(rectOf(frame), layout) && isWithin(frame.dirty, frame);
+  return fits && !isEmpty(frame) && Number.isSafeInteger(frame.scroll.x) && Number.isSafeInteger(frame.scroll.y);
 }
 
 export class ControlBlock {

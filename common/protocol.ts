@@ -1,17 +1,17 @@
-// What passes between the main process, the preload and the page. Each canvas has a MessagePort of its own.
+// What passes between the main process and the page. Each canvas has a MessagePort of its own.
 import type { CanvasMetrics, ViewCommand } from './commands.ts';
 import type { Frame } from './control-block.ts';
-import type { Rect } from './geometry.ts';
+import type { Rect, Size } from './geometry.ts';
+import type { RendererInput } from './input.ts';
 import type { PixelFormat } from './pixel-format.ts';
 import type { RendererInfo } from './renderer-info.ts';
 import type { BufferCount, SurfaceLayout } from './surface-layout.ts';
+import type { FitMode, View } from './view.ts';
 
 /** Fastest first. One that fails hands over to the next. */
-export const TRANSPORTS = ['shared', 'copy', 'port'] as const;
+export const TRANSPORTS = ['shared', 'copy', 'file', 'port'] as const;
 
 export type Transport = (typeof TRANSPORTS)[number];
-
-export const CHANNELS = { open: 'pixelpane:open', locate: 'pixelpane:locate' } as const;
 
 export const LIMITS = { canvases: 64, commandsInBatch: 1024, nameLength: 256, commandBytes: 16 * 2 ** 20 } as const;
 
@@ -22,6 +22,14 @@ export interface SurfaceSettings {
   pixelFormat: PixelFormat;
 }
 
+/** CanvasOptions describes these. */
+export interface CanvasSettings extends SurfaceSettings {
+  fit?: FitMode;
+  crisp?: boolean;
+  follow?: boolean;
+  reusePans?: boolean;
+}
+
 export interface OpenRequest {
   /** Unique within the page. */
   id: string;
@@ -30,12 +38,22 @@ export interface OpenRequest {
   viewKey?: string;
 }
 
+/** What goes on to the renderer itself. With a ticket it gets a reply. */
+export type Letter = (
+  | { type: 'custom'; name: string; data: string | Uint8Array }
+  | { type: 'input'; input: RendererInput }
+) & {
+  ticket?: number;
+};
+
 export type Command =
   | ViewCommand
+  | Letter
   | ({ type: 'resize' } & CanvasMetrics)
-  | ({ type: 'configure' } & SurfaceSettings)
-  | { type: 'custom'; name: string; data: string | Uint8Array }
+  | ({ type: 'configure' } & CanvasSettings)
   | { type: 'redraw' };
+
+export type Reply = { data: Uint8Array; isClaimed: boolean } | { error: string };
 
 /** How much of a batch's `commandBytes` a command takes. It may be anything that a page has sent. */
 export function dataLength(command: unknown): number {
@@ -48,7 +66,9 @@ export type PageMessage<C = Command> =
   /** Answers `surface`. Without `ok`, the transport does not work here. */
   | { type: 'attached'; generation: number; ok: boolean }
   /** The page has taken a frame, so a buffer is free. */
-  | { type: 'taken'; generation: number };
+  | { type: 'taken'; generation: number }
+  /** Answers `notices`. */
+  | { type: 'read' };
 
 export interface SurfaceOffer {
   /** Counts a canvas's surfaces. */
@@ -59,44 +79,43 @@ export interface SurfaceOffer {
   nonce: number;
 }
 
+/** A frame that the main process has taken for the page, and the parts of its buffer that the page lacks. */
+export interface Parcel {
+  frame: Frame;
+  parts: Rect[];
+  /** On `port`: the parts one after another, each tightly packed. */
+  pixels?: Uint8Array;
+}
+
+/** What a renderer has said, in its order. */
+export type Notice =
+  | { type: 'message'; name: string; data: Uint8Array }
+  | { type: 'reply'; ticket: number; reply: Reply }
+  | { type: 'info'; info: RendererInfo }
+  | { type: 'cursor'; cursor: string };
+
+/** The view after the batch of that serial, drawn or not, and the canvas's size. */
+export interface Aim extends Size {
+  serial: number;
+  view: View;
+}
+
 export type HostMessage =
+  /** An instance of the renderer has started. Its frames count from 1. */
   | { type: 'ready'; info: RendererInfo }
   | ({ type: 'surface' } & SurfaceOffer)
-  /** On `shared` a bare signal. `copy` adds the frame, and `port` also the tightly packed pixels of its dirty part. */
-  | { type: 'frame'; generation: number; frame?: Frame; pixels?: Uint8Array }
+  /** The main process's side of a transport does not work. Another offer follows. */
+  | { type: 'refused'; transport: Transport; reason: string }
+  /** On `shared` a bare signal. */
+  | { type: 'frame'; generation: number; parcel?: Parcel }
+  /** Only with `follow`. */
+  | ({ type: 'aim' } & Aim)
+  | { type: 'notices'; notices: Notice[] }
   /** Frames with a higher number than `afterFrame` show that the trouble is over. */
   | { type: 'error'; message: string; afterFrame: number }
+  /** An isolated renderer's process has ended, and another is on its way. */
+  | { type: 'restarting'; reason: string; isFault: boolean }
   /** The GPU process has died, and taken the canvas's picture with it. */
   | { type: 'blank' }
-  | { type: 'stalled'; stalled: boolean };
-
-/** The main process's answer to the preload on the `locate` channel. The page never sees it. */
-export interface SurfaceLocation {
-  addonPath: string;
-  locator: string;
-  layout: SurfaceLayout;
-  transport: Transport;
-}
-
-/** What the preload exposes as `window.pixelpaneBridge`. Ports and shared memory cannot cross it, and are posted. */
-export interface Bridge {
-  /** Why this window cannot use a transport. */
-  obstacles: Partial<Record<Transport, string>>;
-  /** Answers with a port, in a window message of the shape `PortHandover`. */
-  open(request: OpenRequest): void;
-  /** Answers with a window message of the shape `MemoryHandover`. */
-  attach(id: string, generation: number): void;
-  copy(id: string, generation: number, buffer: number, rect: Rect): void;
-  /** After this the page must not read the memory. */
-  detach(id: string, generation: number): void;
-}
-
-export interface PortHandover {
-  pixelpane: 'port';
-  id: string;
-}
-
-export type MemoryHandover = { pixelpane: 'memory'; id: string; generation: number } & (
-  | { memory: SharedArrayBuffer; byteOffset: number }
-  | { error: string }
-);
+  | { type: 'stalled'; stalled: boolean }
+  | { type: 'closed' };

@@ -10,6 +10,8 @@ export interface RendererInfo extends ZoomRange {
   /** In world units. Empty if it has none. */
   bounds: Rect;
   start: 'fit' | 'unenlarged' | 'corner';
+  /** With `all` there are no built-in gestures. */
+  input: 'none' | 'some' | 'all';
 }
 
 /** The view that a renderer starts with. `scale` is device pixels per CSS pixel. */

@@ -37,8 +37,8 @@ export function segmentBytes({ width, height, bufferCount }: SurfaceLayout): num
   return MAPPING_ALIGNMENT + roundUp(width * height * bufferCount * BYTES_PER_PIXEL, MAPPING_ALIGNMENT);
 }
 
-export function checkCanvasSize({ width, height }: Size): void {
+export function checkCanvasSize({ width, height }: Size, what = 'canvas'): void {
   if (![width, height].every((side) => Number.isInteger(side) && side >= 1 && side <= MAX_SIDE)) {
-    throw new RangeError(`A canvas of ${width}x${height} pixels is refused: each side must be from 1 to ${MAX_SIDE}`);
+    throw new RangeError(`A ${what} of ${width}x${height} pixels is refused: each side must be from 1 to ${MAX_SIDE}`);
   }
 }

@@ -23,6 +23,11 @@ export interface ZoomRange {
   maxZoom: number;
 }
 
+/** As in CSS: all of the content shows, or it fills all of the box. */
+export const FIT_MODES = ['contain', 'cover'] as const;
+
+export type FitMode = (typeof FIT_MODES)[number];
+
 /** No view goes beyond these, so that no sum or product in a renderer overflows a double. */
 export const VIEW_LIMITS = { coordinate: 1e15, minZoom: 1e-9, maxZoom: 1e18 } as const;
 
@@ -102,12 +107,32 @@ export function resize(view: View, from: Size, to: Size, scaleChange = 1): View 
   return pin({ ...view, zoom: view.zoom * scaleChange }, to, toWorld(view, from, corner), corner);
 }
 
-/** The closest view at the given rotation that shows all of `bounds`. */
-export function fit(bounds: Rect, size: Size, rotation = 0): View {
+/** The closest view at the given rotation that shows all of `bounds`, or the furthest that shows nothing else. */
+export function fit(bounds: Rect, size: Size, rotation = 0, mode: FitMode = 'contain'): View {
   const [cos, sin] = cosineAndSine(rotation).map(Math.abs) as [number, number];
-  const zoom = Math.min(
-    size.width / (bounds.width * cos + bounds.height * sin),
-    size.height / (bounds.width * sin + bounds.height * cos),
-  );
+  const turned = ({ width, height }: Size): Size => ({
+    width: width * cos + height * sin,
+    height: width * sin + height * cos,
+  });
+  const [box, content] = mode === 'contain' ? [size, turned(bounds)] : [turned(size), bounds];
+  const zoom = Math[mode === 'contain' ? 'min' : 'max'](box.width / content.width, box.height / content.height);
   return normalized({ x: bounds.x + bounds.width / 2, y: bounds.y + bounds.height / 2, zoom, rotation });
+}
+
+/** A view on a canvas of some size. */
+export interface SizedView extends Size {
+  view: View;
+}
+
+/** Where the point of the world that lies at `point` in one lies in the other. */
+export const carry = (point: Point, from: SizedView, to: SizedView): Point =>
+  toCanvas(to.view, to, toWorld(from.view, from, point));
+
+/** Whether both put the world in the same pixels from their top-left corners, but for rounding. */
+export function lookAlike(a: SizedView, b: SizedView): boolean {
+  return [0, 1].every((far) => {
+    const corner = { x: far * a.width, y: far * a.height };
+    const { x, y } = carry(corner, a, b);
+    return Math.hypot(x - corner.x, y - corner.y) < 0.01;
+  });
 }

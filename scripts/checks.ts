@@ -3,7 +3,7 @@ import { run, runTool } from './setup/shell.ts';
 import { filesIn } from './setup/stamp.ts';
 
 /** One for each runtime, so that no layer can use another's globals. */
-const TYPE_PROJECTS = ['.', 'main', 'renderer', 'renderer/preload', 'scripts'];
+const TYPE_PROJECTS = ['.', 'main', 'renderer', 'renderer/preload', 'renderer/worker', 'scripts'];
 
 const nativeSources = (): string[] =>
   filesIn(['native', 'examples', 'test']).filter(

@@ -66,6 +66,7 @@ function readView(text: string): Partial<View> {
 const FLAGS = {
   scene: choice(SCENES, 'the scene to start with', { picture: 'image' }),
   renderer: path('PATH', 'show a renderer from a shared library'),
+  isolated: toggle('run it in a process of its own, and reload it when it is rebuilt'),
   view: { value: 'X,Y[,ZOOM[,DEGREES]]', read: readView, help: 'put this world point at the centre' },
   size: { value: 'WxH', read: readSize, help: "the window's content in CSS pixels, or an exported view in pixels" },
   page: wholeNumber(65535, 'the page of a file with several'),
@@ -95,6 +96,7 @@ export const isExport = (options: Options): boolean => (options.export ?? option
 /** Exports have more rules, which `runExport` checks. */
 function checkCombination(options: Options): void {
   const { files, scene, renderer } = options;
+  if (options.isolated && !renderer) refuse('--isolated needs --renderer');
   if (options.help || options.version || isExport(options)) return;
   const stray = EXPORT_ONLY.find((name) => name in options);
   if (stray) refuse(`--${stray} needs --export or --export-dir`);

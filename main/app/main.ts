@@ -28,15 +28,15 @@ function ownArguments(): string[] {
   return args.filter((_, index) => index !== folder);
 }
 
-async function probe(library: string): Promise<void> {
-  const renderer = new NativeRenderer({ library });
+async function probe(library: string, isolated?: boolean): Promise<void> {
+  const renderer = new NativeRenderer({ library, isolated });
   await Promise.race([renderer.init().then(() => renderer.dispose()), setTimeout(PROBE_PATIENCE_MS)]);
 }
 
 async function readOptions(): Promise<Options> {
   try {
     const options = parseCommandLine(ownArguments());
-    if (options.renderer) await probe(options.renderer);
+    if (options.renderer) await probe(options.renderer, options.isolated);
     return options;
   } catch (error) {
     return exit(EXIT_USAGE, `pixelpane: ${messageOf(error)}`);
@@ -44,7 +44,7 @@ async function readOptions(): Promise<Options> {
 }
 
 function exportFiles({ export: output, 'export-dir': outputDir, renderer, page, ...rest }: Options): Promise<number> {
-  const source = renderer === undefined ? undefined : { library: renderer };
+  const source = renderer === undefined ? undefined : { library: renderer, isolated: rest.isolated };
   return runExport({ ...rest, output, outputDir, renderer: source, page: page && page - 1 }, pictureOptions());
 }
 

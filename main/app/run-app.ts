@@ -15,6 +15,9 @@ export function runApp(options: Options): void {
   const origin = servePages(bundled('page'));
   let viewer: Viewer | undefined;
   lockDown();
+  // Electron 41.0 to 41.5 do not count a page of the app's own scheme as isolated, whatever its headers.
+  const features = [app.commandLine.getSwitchValue('enable-features'), 'SharedArrayBuffer'];
+  app.commandLine.appendSwitch('enable-features', features.filter(Boolean).join(','));
   Menu.setApplicationMenu(null); // Saves building Electron's default one.
 
   // How macOS passes files, possibly before the app is ready.

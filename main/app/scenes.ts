@@ -19,12 +19,12 @@ export class Scenes {
   readonly #defined = new Map<Scene, { name: string; source: RendererSource }>();
   #count = 0;
 
-  constructor(store: AppStore, host: CanvasHost, customLibrary: string | undefined) {
+  constructor(store: AppStore, host: CanvasHost, custom: RendererSource | undefined) {
     this.#store = store;
     this.#host = host;
     this.#define('tiles', builtInScene('tiles'));
     this.#define('mandelbrot', builtInScene('mandelbrot'));
-    if (customLibrary) this.#define('custom', { library: customLibrary });
+    if (custom) this.#define('custom', custom);
   }
 
   /** What the large canvas shows, and how. */

@@ -34,6 +34,7 @@ export class Viewer {
     const [file] = files;
     const scene = renderer ? 'custom' : (options.scene ?? (file ? 'image' : 'tiles'));
     const launch = { bare, transport, presenter, customName: renderer && path.parse(renderer).name };
+    const custom = renderer ? { library: renderer, isolated: options.isolated && { watch: true } } : undefined;
     const { cacheLimitGB } = settings.data;
     const storage = { ...pictureOptions(), cacheLimitBytes: cacheLimitGB && cacheLimitGB * 2 ** 30 };
 
@@ -43,7 +44,7 @@ export class Viewer {
     this.#showMenu(); // Before the window, whose content size depends on whether it has a menu bar.
     this.#window = createWindow(options, settings);
     this.#tasks = new Tasks(this.#store);
-    this.#scenes = new Scenes(this.#store, new CanvasHost(this.#window.webContents), renderer);
+    this.#scenes = new Scenes(this.#store, new CanvasHost(this.#window.webContents), custom);
     this.#pictures = new PictureStore(storage);
     const parts = { dialogs: new Dialogs(this.#window), store: this.#store, tasks: this.#tasks, scenes: this.#scenes };
     this.#opener = new Opener({ ...parts, pictures: this.#pictures });

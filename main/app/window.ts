@@ -67,7 +67,7 @@ export function createWindow({ bare, size, transport }: Options, settings: Setti
     backgroundColor: bare || nativeTheme.shouldUseDarkColors ? '#1e1f22' : '#f5f6f8',
     webPreferences: webPreferences({
       preload: bundled('preload.cjs'),
-      sandbox: transport === 'port', // The one transport that can do without the addon in the page's process.
+      sandbox: transport === 'file' || transport === 'port', // These do without the addon in the page's process.
       spellcheck: false,
     }),
   });

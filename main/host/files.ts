@@ -1,13 +1,56 @@
 // Where the package's own files are, whether it runs from source, from node_modules, bundled, or from an asar archive.
-import { createRequire } from 'node:module';
+import { cpSync, existsSync } from 'node:fs';
+import Module from 'node:module';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Addon } from '../../common/addon.ts';
 import { messageOf } from '../../common/errors.ts';
 
-const require = createRequire(import.meta.url);
+/** This file, or the bundle that it has become part of, in either module system. */
+const here = typeof __filename === 'string' ? __filename : fileURLToPath(import.meta.url);
 
-const distPath = (...parts: string[]): string =>
-  path.join(path.dirname(require.resolve('pixelpane/package.json')), 'dist', ...parts);
+/** Not named `require`, which bundlers would follow. */
+const load = Module.createRequire(here);
+
+/** The folders of dist/ that the main process needs beside its code. */
+const RUNTIME_FOLDERS = ['lib', 'native'];
+
+function installedFolder(): string | undefined {
+  try {
+    return path.join(path.dirname(load.resolve('pixelpane/package.json')), 'dist');
+  } catch {
+    return undefined;
+  }
+}
+
+function findDist(): string {
+  const copies = [process.resourcesPath, path.dirname(here)].flatMap((parent) =>
+    parent ? path.join(parent, 'pixelpane') : [],
+  );
+  const found = copies.find((copy) => existsSync(path.join(copy, 'native'))) ?? installedFolder();
+  if (found) return found;
+  throw new Error(
+    `Pixelpane's own files are missing: node_modules has no pixelpane, and there is no ${copies.join(' or ')}. ` +
+      'An app that is bundled ships them with copyRuntimeFiles(); see "Packaging your app" in docs/embedding.md.',
+  );
+}
+
+let dist: string | undefined;
+
+function distPath(...parts: string[]): string {
+  dist ??= findDist();
+  return path.join(dist, ...parts);
+}
+
+/**
+ * For the build of an app that ships no node_modules. Makes `pixelpane` in a folder, which is to be the app's resources
+ * or that of the main process's bundle. Returns its path.
+ */
+export function copyRuntimeFiles(parent: string): string {
+  const target = path.resolve(parent, 'pixelpane');
+  for (const name of RUNTIME_FOLDERS) cpSync(distPath(name), path.join(target, name), { recursive: true });
+  return target;
+}
 
 /** The system cannot load a library or run a program from inside an asar archive; packagers put those beside it. */
 export const unpackedPath = (file: string): string => file.replace(/\.asar(?=[\\/])/, '.asar.unpacked');
@@ -19,14 +62,18 @@ export function libraryFileName(name: string): string {
 
 export const nativePath = (name: string): string => unpackedPath(distPath('native', name));
 
+export const libPath = (name: string): string => distPath('lib', name);
+
 export const addonPath = (): string => nativePath('pixelpane.node');
 
-export const preloadPath = (): string => distPath('lib', 'preload.cjs');
-
 export function loadAddon(): Addon {
+  const file = addonPath();
   try {
-    return require(addonPath());
+    return load(file);
   } catch (cause) {
+    if (file.includes('.asar.unpacked') && !existsSync(file)) {
+      throw new Error(`There is no ${file}: the packager must leave Pixelpane's native folder unpacked.`, { cause });
+    }
     const [reason] = messageOf(cause).split('\n');
     throw new Error(
       `Pixelpane's addon does not load on this ${process.platform}-${process.arch} system. ` +
@@ -37,4 +84,4 @@ export function loadAddon(): Addon {
 }
 
 /** Loaded on demand, so that the rest of this entry point works in plain Node. */
-export const loadElectron = (): typeof import('electron') => require('electron');
+export const loadElectron = (): typeof import('electron') => load('electron');

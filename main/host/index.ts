@@ -6,10 +6,17 @@ export { PIXEL_FORMATS, type PixelFormat } from '../../common/pixel-format.ts';
 export type { RendererInfo } from '../../common/renderer-info.ts';
 export { type BufferCount, MAX_SIDE } from '../../common/surface-layout.ts';
 export type { View } from '../../common/view.ts';
+export type { Framing } from './camera.ts';
 export { CanvasHost, type CanvasHostOptions } from './canvas-host.ts';
-export type { Framing } from './engine.ts';
-export { libraryFileName, unpackedPath } from './files.ts';
+export type { HostedCanvas } from './canvas-server.ts';
+export { copyRuntimeFiles, libraryFileName, unpackedPath } from './files.ts';
+export { type FrameDescription, FrameStream } from './frame-stream.ts';
 export { NativeRenderer } from './native-renderer.ts';
 export { ISOLATION_HEADERS, type PageOptions, servePages, webPreferences } from './pages.ts';
-export { type BuiltInScene, builtInScene, type RendererSource } from './renderer-source.ts';
-export type { HostedCanvas } from './session.ts';
+export {
+  type BuiltInScene,
+  builtInScene,
+  type Isolation,
+  type RendererHandle,
+  type RendererSource,
+} from './renderer-source.ts';

@@ -4,9 +4,10 @@ import { checkFormat, DEFAULT_FORMAT, type PixelFormat } from '../../common/pixe
 import type { RendererInfo } from '../../common/renderer-info.ts';
 import { BUFFER_COUNTS, type BufferCount, DEFAULT_BUFFER_COUNT } from '../../common/surface-layout.ts';
 import { pin, type View } from '../../common/view.ts';
-import { Engine, type Framing } from './engine.ts';
-import { RenderThread } from './render-thread.ts';
+import type { Framing } from './camera.ts';
+import { Listeners } from './listeners.ts';
 import { builtInScene, type RendererSource } from './renderer-source.ts';
+import { RunningRenderer } from './running-renderer.ts';
 import { checkView } from './validation.ts';
 
 interface PendingRender {
@@ -17,9 +18,14 @@ interface PendingRender {
 /** A renderer driven by code, with no window: for exports, tests and plain Node. It draws on a thread of its own. */
 export class NativeRenderer {
   readonly #source: RendererSource;
-  #thread?: RenderThread;
+  readonly #listeners = new Listeners<[name: string, data: Uint8Array]>();
+  #renderer?: RunningRenderer;
   #starting?: Promise<RendererInfo>;
-  #engine?: Engine;
+  #abortStart?: (error: Error) => void;
+  #isReady = false;
+  #canvas?: [BufferCount, PixelFormat];
+  #time?: number;
+  #questions = 0;
   #frame?: Frame;
   #serial = 0;
   #unreported?: Error;
@@ -31,17 +37,24 @@ export class NativeRenderer {
 
   /** Loads and creates the renderer. Does nothing more if that is done, and may be called again after `dispose`. */
   init(): Promise<RendererInfo> {
-    this.#starting ??= this.#start();
-    return this.#starting;
+    const starting: Promise<RendererInfo> =
+      this.#starting ??
+      this.#start().catch(async (error) => {
+        if (this.#starting === starting) await this.dispose();
+        throw error;
+      });
+    this.#starting = starting;
+    return starting;
   }
 
   /** Rejects unfinished renders and frees everything. It does not wait long for a renderer that has hung. */
   async dispose(): Promise<void> {
-    const thread = this.#thread;
-    this.#rejectPending(new Error('The renderer was disposed of'));
-    this.#engine?.dropSurface();
-    this.#thread = this.#starting = this.#engine = this.#frame = this.#unreported = undefined;
-    await thread?.stop();
+    const [renderer, reason] = [this.#renderer, new Error('The renderer was disposed of')];
+    this.#abortStart?.(reason);
+    this.#rejectPending(reason);
+    this.#renderer = this.#starting = this.#canvas = this.#frame = this.#unreported = undefined;
+    this.#isReady = false;
+    await renderer?.dispose();
   }
 
   /** Sets the size in pixels. On a later call the top-left point stays still. */
@@ -49,19 +62,20 @@ export class NativeRenderer {
     width: number,
     height: number,
     bufferCount: BufferCount = DEFAULT_BUFFER_COUNT,
-    pixelFormat: PixelFormat = this.#running().info.format ?? DEFAULT_FORMAT,
+    pixelFormat: PixelFormat = this.#running().info?.format ?? DEFAULT_FORMAT,
   ): void {
-    const engine = this.#running();
+    const renderer = this.#running();
     checkFormat(pixelFormat);
     if (!BUFFER_COUNTS.includes(bufferCount))
       throw new RangeError(`A canvas has 1, 2 or 3 buffers, not ${bufferCount}`);
-    if ((engine.info.format ?? pixelFormat) !== pixelFormat) {
-      throw new TypeError(`This renderer draws only ${engine.info.format}, not ${pixelFormat}`);
+    if ((renderer.info?.format ?? pixelFormat) !== pixelFormat) {
+      throw new TypeError(`This renderer draws only ${renderer.info?.format}, not ${pixelFormat}`);
     }
-    engine.resize({ width, height, scale: 1 });
-    this.#frame = undefined;
+    renderer.camera.resize({ width, height, scale: 1 });
+    this.#frame = this.#canvas = undefined;
     try {
-      engine.provideSurface(bufferCount, pixelFormat);
+      renderer.provideSurface(bufferCount, pixelFormat);
+      this.#canvas = [bufferCount, pixelFormat];
     } catch (error) {
       this.#rejectPending(error as Error);
       throw error;
@@ -87,69 +101,108 @@ export class NativeRenderer {
 
   setView(view: Partial<View>): void {
     checkView(view);
-    this.#running().apply({ type: 'view', view });
+    this.#running().camera.apply({ type: 'view', view });
   }
 
   fit(): void {
-    this.#running().apply({ type: 'fit' });
+    this.#running().camera.apply({ type: 'fit' });
   }
 
   /** Passes a command to the renderer, which gets it before the next frame. If it fails, so does the next `render`. */
   send(name: string, data: string | Uint8Array = ''): void {
     this.#running().send(name, data);
-    this.#thread?.loop.wake();
+  }
+
+  /** Like `send`, but gives the renderer's answer, or its failure. */
+  async ask(name: string, data: string | Uint8Array = ''): Promise<Uint8Array> {
+    const answer = this.#running().ask(name, data);
+    this.#questions++;
+    this.#keepAlive();
+    return answer.finally(() => {
+      this.#questions--;
+      this.#keepAlive();
+    });
+  }
+
+  /** Hears what the renderer emits. Returns the function that unsubscribes. */
+  onMessage(listener: (name: string, data: Uint8Array) => void): () => void {
+    return this.#listeners.add(listener);
   }
 
   /**
    * Draws the current view at full quality and gives the index of the buffer drawn, which is then left alone until
-   * the next call. Calls that overlap share the newest frame.
+   * the next call. Calls that overlap share the newest frame. With a `time` in seconds, as for a recording, the frame
+   * has that time, and the renderer draws no other until the next call.
    */
-  async render(): Promise<number> {
-    if (!this.#running().surface) throw new Error('Call createCanvas() first');
+  async render({ time }: { time?: number } = {}): Promise<number> {
+    this.#running();
+    if (!this.#canvas) throw new Error('Call createCanvas() first');
+    if (time !== undefined && !Number.isFinite(time)) throw new RangeError(`A frame's time is finite, not ${time}`);
     const failure = this.#unreported;
     this.#unreported = undefined;
     if (failure) throw failure;
-    this.#request();
-    this.#thread?.loop.keepAlive(true);
-    return new Promise((resolve, reject) => this.#pending.push({ resolve, reject }));
+    this.#time = time;
+    return new Promise((resolve, reject) => {
+      this.#pending.push({ resolve, reject });
+      this.#keepAlive();
+      this.#request();
+    });
   }
 
   /** A copy of the last rendered frame: tightly packed rows in the canvas's pixel format. */
   readPixels(): Uint8Array {
     const { surface } = this.#running();
     if (!surface || !this.#frame) throw new Error('There is no frame to read: await render() first');
-    return surface.read(this.#frame.buffer, rectOf(this.#frame));
+    return surface.pack(this.#frame.buffer, [rectOf(this.#frame)]);
   }
 
   async #start(): Promise<RendererInfo> {
-    let thread: RenderThread | undefined;
-    try {
-      checkView(this.#source.view ?? {});
-      thread = this.#thread = new RenderThread(this.#source, {
+    checkView(this.#source.view ?? {});
+    return new Promise((resolve, reject) => {
+      this.#abortStart = reject;
+      const renderer: RunningRenderer = new RunningRenderer(this.#source, undefined, {
+        started: (info) => {
+          this.#isReady = true;
+          resolve(info);
+          this.#keepAlive();
+          if (this.#pending.length > 0) this.#request();
+        },
+        moved: () => {},
         frame: () => this.#collect(),
+        notice: (notice) => {
+          if (notice.type !== 'message') return;
+          renderer.receiptFor([notice])();
+          this.#listeners.call(notice.name, notice.data);
+        },
         failure: (error) => this.#fail(error),
         stall: () => {},
+        ended: (error, next) => {
+          this.#frame = undefined;
+          if (this.#isReady && next !== 'reload') this.#fail(error);
+          else if (next === 'wait' || next === 'nothing') reject(error);
+        },
       });
-      const info = await thread.started;
-      if (thread !== this.#thread) throw new Error('The renderer was disposed of');
-      this.#engine = new Engine(thread, info);
-      this.#engine.apply({ type: 'view', view: this.#source.view ?? {} });
-      return info;
-    } catch (error) {
-      await thread?.stop();
-      if (thread === this.#thread) this.#thread = this.#starting = undefined;
-      throw error;
-    }
+      this.#renderer = renderer;
+    });
   }
 
+  /** Between two instances of an isolated renderer, the start of the next leads back here. */
   #request(): void {
-    this.#running().requestFrame(++this.#serial, { final: true });
-    this.#makeRoom();
+    try {
+      const renderer = this.#running();
+      renderer.checkAlive();
+      if (!renderer.info || !this.#canvas) return;
+      renderer.provideSurface(...this.#canvas);
+      renderer.requestFrame(++this.#serial, { final: true, time: this.#time });
+      this.#makeRoom();
+    } catch (error) {
+      this.#rejectPending(error as Error);
+    }
   }
 
   /** Clears away frames that the renderer drew of its own accord, and frees the buffer of a chain of one. */
   #makeRoom(): void {
-    const surface = this.#engine?.surface;
+    const surface = this.#renderer?.surface;
     if (surface?.layout.bufferCount === 1) {
       this.#frame = undefined;
       surface.native.release();
@@ -158,18 +211,23 @@ export class NativeRenderer {
   }
 
   #collect(): void {
-    const surface = this.#engine?.surface;
-    if (!surface || this.#pending.length === 0) return;
-    const frame = surface.take();
-    this.#thread?.loop.wake();
+    const renderer = this.#renderer;
+    if (!renderer?.surface || this.#pending.length === 0) return;
+    let frame: Frame | undefined;
+    try {
+      frame = renderer.surface.take();
+    } catch (error) {
+      this.#rejectPending(error as Error);
+    }
+    renderer.wake();
     if (!frame) return;
     this.#frame = frame;
     if (frame.serial < this.#serial) {
       this.#makeRoom();
       return;
     }
-    this.#thread?.loop.keepAlive(false);
     for (const { resolve } of this.#pending.splice(0)) resolve(frame.buffer);
+    this.#keepAlive();
   }
 
   #fail(error: Error): void {
@@ -178,17 +236,22 @@ export class NativeRenderer {
   }
 
   #rejectPending(error: Error): void {
-    this.#thread?.loop.keepAlive(false);
     for (const { reject } of this.#pending.splice(0)) reject(error);
+    this.#keepAlive();
   }
 
-  #running(): Engine {
-    if (!this.#engine) throw new Error('The renderer is not running: await init() first');
-    return this.#engine;
+  /** A program that waits for nothing from its renderer can end without disposing of it. */
+  #keepAlive(): void {
+    if (this.#isReady) this.#renderer?.keepAlive(this.#pending.length + this.#questions > 0);
+  }
+
+  #running(): RunningRenderer {
+    if (!this.#renderer || !this.#isReady) throw new Error('The renderer is not running: await init() first');
+    return this.#renderer;
   }
 
   #framing(): Framing {
-    const { framing } = this.#running();
+    const { framing } = this.#running().camera;
     if (!framing) throw new Error('Call createCanvas() first');
     return framing;
   }

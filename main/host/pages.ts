@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import type { WebPreferences } from 'electron';
-import { loadElectron, preloadPath } from './files.ts';
+import { libPath, loadElectron } from './files.ts';
 
 const SCHEME = 'pixelpane';
 
@@ -17,6 +17,7 @@ export const ISOLATION_HEADERS = {
 const STRICT_POLICY = [
   "default-src 'none'",
   "script-src 'self'",
+  "worker-src 'self' blob:", // For the `file` transport.
   "style-src 'self'",
   "img-src 'self' blob: data:",
   "font-src 'self'",
@@ -68,7 +69,13 @@ export function servePages(directory: string, { contentSecurityPolicy = STRICT_P
   return PAGE_ORIGIN;
 }
 
-/** The preferences that a window with canvases needs. `sandbox: true` limits it to the `port` transport. */
+/** The preferences that `shared` and `copy` need. With `sandbox: true` a window gets the `file` transport. */
 export function webPreferences(overrides: WebPreferences = {}): WebPreferences {
-  return { preload: preloadPath(), contextIsolation: true, nodeIntegration: false, sandbox: false, ...overrides };
+  return {
+    preload: libPath('preload.cjs'),
+    contextIsolation: true,
+    nodeIntegration: false,
+    sandbox: false,
+    ...overrides,
+  };
 }

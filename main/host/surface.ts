@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
 import type { NativeSurface } from '../../common/addon.ts';
-import { decodeFrame, type Frame } from '../../common/control-block.ts';
+import { decodeFrame, type Frame, isSound } from '../../common/control-block.ts';
 import { messageOf } from '../../common/errors.ts';
 import type { Rect } from '../../common/geometry.ts';
-import { BYTES_PER_PIXEL, PIXEL_FORMATS, type PixelFormat } from '../../common/pixel-format.ts';
+import { PIXEL_FORMATS, type PixelFormat, packedBytes } from '../../common/pixel-format.ts';
 import { type SurfaceLayout, segmentBytes } from '../../common/surface-layout.ts';
 import { loadAddon } from './files.ts';
 
@@ -11,6 +11,9 @@ import { loadAddon } from './files.ts';
 export class Surface {
   readonly nonce = randomInt(1, 2 ** 32);
   readonly native: NativeSurface;
+  /** Set by a renderer in another process. */
+  mappedByRenderer?: Promise<void>;
+  #isClosed = false;
 
   constructor(
     readonly layout: SurfaceLayout,
@@ -28,14 +31,29 @@ export class Surface {
 
   take(): Frame | undefined {
     const taken = this.native.take();
-    return taken && decodeFrame(taken.buffer, taken.record);
+    const frame = taken && decodeFrame(taken.buffer, taken.record);
+    if (frame && !isSound(frame, this.layout)) throw new Error('The renderer has written outside its target');
+    return frame;
   }
 
-  /** A tightly packed copy, in `reuse` if that has the right length. */
-  read(buffer: number, rect: Rect, reuse?: Uint8Array): Uint8Array {
-    const length = rect.width * rect.height * BYTES_PER_PIXEL;
-    const pixels = reuse?.length === length ? reuse : new Uint8Array(length);
-    this.native.read(buffer, rect, pixels);
-    return pixels;
+  /** Copies the parts one after another, each tightly packed, to the start of `target`. */
+  pack(buffer: number, parts: Rect[], target = new Uint8Array(packedBytes(parts))): Uint8Array {
+    let offset = 0;
+    for (const part of parts) {
+      this.native.read(buffer, part, target.subarray(offset));
+      offset += packedBytes([part]);
+    }
+    return target;
+  }
+
+  /** Call when the page has mapped the segment, or needs not. Nobody can after that, and after `mappedByRenderer`. */
+  async seal(): Promise<void> {
+    await this.mappedByRenderer;
+    if (!this.#isClosed) this.native.withdraw();
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.native.close();
   }
 }

@@ -1,5 +1,6 @@
 // Everything that a page sends is checked here before anything acts on it.
 import * as v from 'valibot';
+import { INPUT_TYPES } from '../../common/input.ts';
 import { PIXEL_FORMATS } from '../../common/pixel-format.ts';
 import {
   type Command,
@@ -11,7 +12,7 @@ import {
 } from '../../common/protocol.ts';
 import { BUFFER_COUNTS } from '../../common/surface-layout.ts';
 import { withoutBigInts } from '../../common/untrusted.ts';
-import type { View } from '../../common/view.ts';
+import { FIT_MODES, type View } from '../../common/view.ts';
 
 /** Far beyond any gesture or screen, yet small enough that products stay finite. */
 const HUGE = 1e18;
@@ -21,9 +22,23 @@ const finite = within(-HUGE, HUGE);
 const positive = v.pipe(v.number(), v.gtValue(0), v.maxValue(HUGE));
 const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const name = v.pipe(v.string(), v.maxLength(LIMITS.nameLength), v.excludes('\0'));
-const anchor = v.optional(v.object({ x: finite, y: finite }));
+const point = v.object({ x: finite, y: finite });
+const anchor = v.optional(point);
 const view = v.partial(v.object({ x: finite, y: finite, zoom: positive, rotation: finite }));
 const data = v.union([v.string(), v.instance(Uint8Array)]);
+const flag = v.optional(v.boolean());
+const word = v.pipe(count, v.maxValue(2 ** 32 - 1));
+const ticket = v.optional(count);
+
+const rendererInput = v.object({
+  type: v.picklist(INPUT_TYPES),
+  ...v.partial(
+    v.object({
+      ...{ modifiers: word, buttons: word, button: word, device: word, pointer: word, repeat: v.boolean() },
+      ...{ position: point, world: point, wheel: point, pressure: within(0, 1), key: name, code: name },
+    }),
+  ).entries,
+});
 
 const command = v.variant('type', [
   v.object({ type: v.literal('pan'), dx: finite, dy: finite }),
@@ -37,8 +52,13 @@ const command = v.variant('type', [
     transport: v.picklist(TRANSPORTS),
     bufferCount: v.picklist(BUFFER_COUNTS),
     pixelFormat: v.picklist(PIXEL_FORMATS),
+    fit: v.optional(v.picklist(FIT_MODES)),
+    crisp: flag,
+    follow: flag,
+    reusePans: flag,
   }),
-  v.object({ type: v.literal('custom'), name, data }),
+  v.object({ type: v.literal('custom'), name, data, ticket }),
+  v.object({ type: v.literal('input'), input: rendererInput, ticket }),
   v.object({ type: v.literal('redraw') }),
 ]);
 
@@ -56,6 +76,7 @@ const pageMessage = v.variant('type', [
   v.object({ type: v.literal('commands'), serial: count, commands: batch }),
   v.object({ type: v.literal('attached'), generation: count, ok: v.boolean() }),
   v.object({ type: v.literal('taken'), generation: count }),
+  v.object({ type: v.literal('read') }),
 ]);
 
 const openRequest = v.object({ id: name, renderer: name, viewKey: v.optional(name) });

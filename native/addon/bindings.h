@@ -16,10 +16,6 @@ Napi::Function define_attachment(Napi::Env env);
 
 std::shared_ptr<Surface> unwrap_surface(Napi::Value value);
 
-inline double number(Napi::Value object, const char* key) {
-  return object.As<Napi::Object>().Get(key).As<Napi::Number>().DoubleValue();
-}
-
 inline int32_t integer(Napi::Value object, const char* key) {
   return object.As<Napi::Object>().Get(key).As<Napi::Number>().Int32Value();
 }

@@ -9,10 +9,11 @@ constexpr napi_type_tag kSurfaceTag{0x9d1c52f07be34a61, 0xa4e80c37d5296fb3};
 
 class SurfaceBinding : public Napi::ObjectWrap<SurfaceBinding> {
  public:
-  explicit SurfaceBinding(const Napi::CallbackInfo& args)
-      : ObjectWrap(args),
-        surface_(std::make_shared<Surface>(to_layout(args[0]), args[1].As<Napi::Number>().Uint32Value(),
-                                           args[2].As<Napi::Number>().Uint32Value())) {
+  explicit SurfaceBinding(const Napi::CallbackInfo& args) : ObjectWrap(args) {
+    const SurfaceLayout layout = to_layout(args[0]);
+    surface_ = std::make_shared<Surface>(layout, args[1].As<Napi::Number>().Uint32Value(),
+                                         platform::create_segment(layout.total_bytes()));
+    surface_->control().nonce = args[2].As<Napi::Number>();
     args.This().As<Napi::Object>().TypeTag(&kSurfaceTag);
   }
 
@@ -21,8 +22,8 @@ class SurfaceBinding : public Napi::ObjectWrap<SurfaceBinding> {
     return surface_;
   }
 
-  Napi::Value locator(const Napi::CallbackInfo&) { return Napi::String::New(Env(), surface()->segment->locator()); }
-  void withdraw(const Napi::CallbackInfo&) { surface()->segment->withdraw(); }
+  Napi::Value locator(const Napi::CallbackInfo&) { return Napi::String::New(Env(), segment().locator()); }
+  void withdraw(const Napi::CallbackInfo&) { segment().withdraw(); }
   void release(const Napi::CallbackInfo&) { surface()->chain.release(); }
   void close(const Napi::CallbackInfo&) { surface_.reset(); }
 
@@ -45,6 +46,8 @@ class SurfaceBinding : public Napi::ObjectWrap<SurfaceBinding> {
   }
 
  private:
+  platform::Segment& segment() const { return static_cast<platform::Segment&>(*surface()->segment); }
+
   std::shared_ptr<Surface> surface_;
 };
 

@@ -31,6 +31,7 @@ class Segment : public Mapping {
 std::unique_ptr<Segment> create_segment(size_t size);
 
 std::unique_ptr<Mapping> map_read_only(const std::string& locator, size_t size);
+std::unique_ptr<Mapping> map_writable(const std::string& locator, size_t size);
 
 // Maps a segment, writable, in place of memory that the caller owns. Destroying the mapping puts zeroed private
 // memory back. Windows cannot do this inside another allocator's reservation, and throws.

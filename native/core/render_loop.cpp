@@ -1,8 +1,8 @@
 #include "core/render_loop.h"
 
+#include <algorithm>
 #include <atomic>
 #include <condition_variable>
-#include <deque>
 #include <mutex>
 #include <stdexcept>
 #include <utility>
@@ -16,12 +16,15 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Kind = LoopEvent::Kind;
 
-// Enough for any application that is not flooding a renderer that has hung.
-constexpr size_t kMaxQueuedCommands = 4096;
-constexpr size_t kMaxQueuedBytes = 64 << 20;
-
 // Short enough not to be noticed when quitting.
 constexpr std::chrono::milliseconds kGracePeriod{250};
+
+LoopEvent creation_of(const RendererInstance& renderer) {
+  const pp_info& info = renderer.info();
+  return {Kind::kCreated,
+          {static_cast<double>(info.flags), static_cast<double>(info.format), info.x, info.y, info.width, info.height,
+           info.min_zoom, info.max_zoom, renderer.takes_input() ? 1.0 : 0.0}};
+}
 
 }  // namespace
 
@@ -36,10 +39,11 @@ class RenderLoop::Worker {
     std::optional<RendererInstance> renderer;
     const auto create = [&] {
       renderer.emplace(load(), argument,
-                       RendererInstance::Callbacks{[this] { request_frame(); }, [this] { return stale_.load(); }});
+                       RendererInstance::Callbacks{[this] { request_frame(); }, [this] { return stale_.load(); },
+                                                   [this](LoopEvent event) { return announce(std::move(event)); }});
     };
     if (call_renderer(lock, create)) {
-      emit({Kind::kCreated, {}, renderer->info()});
+      emit(creation_of(*renderer));
       serve(lock, *renderer);
       call_renderer(lock, [&] { renderer.reset(); });
     }
@@ -58,13 +62,16 @@ class RenderLoop::Worker {
     });
   }
 
-  void command(std::string name, std::string data) {
+  void post(Letter letter) {
     std::lock_guard lock(mutex_);
-    if (commands_.size() >= kMaxQueuedCommands || queued_bytes_ + data.size() > kMaxQueuedBytes) {
-      throw std::runtime_error("the renderer is too far behind with its commands");
-    }
-    queued_bytes_ += data.size();
-    commands_.push_back({std::move(name), std::move(data)});
+    inbox_.push(std::move(letter));
+  }
+
+  void note_read(MessageCount read) {
+    std::lock_guard lock(mutex_);
+    unread_.messages -= std::min(unread_.messages, read.messages);
+    unread_.bytes -= std::min(unread_.bytes, read.bytes);
+    if (unread_.messages == 0) has_dropped_ = false;
   }
 
   void wake() {
@@ -75,11 +82,12 @@ class RenderLoop::Worker {
     change([&] { stale_ = stopping_ = true; });
   }
 
-  std::optional<std::chrono::milliseconds> busy_for() {
+  void probe() {
     std::lock_guard lock(mutex_);
     watched_ = busy_since_.has_value();
-    if (!watched_) return std::nullopt;
-    return std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - *busy_since_);
+    LoopEvent event{Kind::kElapsed};
+    if (watched_) event.numbers = {std::chrono::duration<double, std::milli>(Clock::now() - *busy_since_).count()};
+    emit(std::move(event));
   }
 
   // Whether the thread is ending. Either way the listener is not called again.
@@ -90,10 +98,6 @@ class RenderLoop::Worker {
   }
 
  private:
-  struct Command {
-    std::string name, data;
-  };
-
   template <class Change>
   void change(Change apply) {
     {
@@ -111,9 +115,25 @@ class RenderLoop::Worker {
     if (listener_) listener_(std::move(event));
   }
 
-  // Runs `call` without the lock, and reports its failure.
+  // Passes on what the renderer says. Of a run of dropped messages, only the first is reported.
+  bool announce(LoopEvent event) {
+    std::lock_guard lock(mutex_);
+    if (event.kind == Kind::kMessage) {
+      const MessageCount then{unread_.messages + 1, unread_.bytes + event.data.size()};
+      if (then.messages <= PP_MAX_UNREAD_MESSAGES && then.bytes <= PP_MAX_UNREAD_BYTES) {
+        unread_ = then;
+      } else {
+        event = {Kind::kDropped, {}, "at most 65536 messages, or 64 MiB, may be unread"};
+      }
+    }
+    const bool is_dropped = event.kind == Kind::kDropped;
+    if (!is_dropped || !std::exchange(has_dropped_, true)) emit(std::move(event));
+    return !is_dropped;
+  }
+
+  // Runs `call` without the lock, and reports its failure, to the holder of the ticket if there is one.
   template <class Call>
-  bool call_renderer(std::unique_lock<std::mutex>& lock, Call call) {
+  bool call_renderer(std::unique_lock<std::mutex>& lock, Call call, double ticket = 0) {
     busy_since_ = Clock::now();
     if (!std::exchange(watched_, true)) emit({Kind::kBusy});
     lock.unlock();
@@ -125,48 +145,59 @@ class RenderLoop::Worker {
     }
     lock.lock();
     busy_since_.reset();
-    if (error) emit({Kind::kError, *error});
+    if (error) emit({ticket ? Kind::kRefusal : Kind::kError, {ticket}, *error});
     return !error;
   }
 
   void serve(std::unique_lock<std::mutex>& lock, RendererInstance& renderer) {
     Painter painter(renderer);
     while (!stopping_) {
-      // Only those queued by now, so that a stream of commands cannot keep frames from being drawn. A frame must not
+      // Only what is queued by now, so that a stream of commands cannot keep frames from being drawn. A frame must not
       // carry the serial of a request whose commands have yet to run; another frame will follow those.
       const double serial_before = request_.serial;
-      for (size_t count = commands_.size(); count > 0 && !stopping_; --count) run_command(lock, renderer);
+      for (size_t count = inbox_.size(); count > 0 && !stopping_; --count) deliver(lock, renderer, inbox_.pop());
       if (stopping_) break;
       if (const std::optional<int> buffer = claim_buffer()) {
-        draw(lock, painter, *buffer, commands_.empty() ? request_.serial : serial_before);
-      } else if (commands_.empty()) {
+        draw(lock, painter, *buffer, inbox_.has_commands() ? serial_before : request_.serial);
+      } else if (inbox_.size() == 0) {
         changed_.wait(lock);
       }
     }
   }
 
-  void run_command(std::unique_lock<std::mutex>& lock, RendererInstance& renderer) {
-    const Command command = std::move(commands_.front());
-    commands_.pop_front();
-    queued_bytes_ -= command.data.size();
-    call_renderer(lock, [&] { renderer.command(command.name, command.data); });
-    host_wants_frame_ = true;
+  void deliver(std::unique_lock<std::mutex>& lock, RendererInstance& renderer, const Letter& letter) {
+    uint32_t outcome = PP_INPUT_REDRAW;
+    std::string answer;
+    const auto call = [&] {
+      if (letter.input) {
+        outcome = renderer.input(letter);
+      } else {
+        answer = renderer.command(letter.name, letter.data);
+      }
+    };
+    if (call_renderer(lock, call, letter.ticket) && letter.ticket) {
+      emit({Kind::kAnswer, {letter.ticket, outcome & PP_INPUT_CLAIM ? 1.0 : 0.0}, {}, std::move(answer)});
+    }
+    if (outcome & PP_INPUT_REDRAW) letter_wants_frame_ = true;
   }
 
   std::optional<int> claim_buffer() {
+    const bool is_recording = request_.time.has_value();
+    const bool is_answer = host_wants_frame_ || (letter_wants_frame_ && !is_recording);
     // A failing renderer publishes nothing, so nothing would pace the frames that it asks for.
-    const bool wanted = host_wants_frame_ || (renderer_wants_frame_ && !last_frame_failed_);
+    const bool wanted = is_answer || (renderer_wants_frame_ && !last_frame_failed_ && !is_recording);
     if (!wanted || !request_.surface) return std::nullopt;
-    return request_.surface->chain.claim(/*may_skip=*/host_wants_frame_);
+    return request_.surface->chain.claim(/*may_skip=*/is_answer);
   }
 
   void draw(std::unique_lock<std::mutex>& lock, Painter& painter, int buffer, double serial) {
     FrameRequest request = request_;
     request.serial = serial;
-    stale_ = host_wants_frame_ = renderer_wants_frame_ = request_.redraw_all = false;
+    const bool has_changed = letter_wants_frame_ || renderer_wants_frame_;
+    stale_ = host_wants_frame_ = letter_wants_frame_ = renderer_wants_frame_ = request_.redraw_all = false;
     bool published = false;
     last_frame_failed_ = !call_renderer(lock, [&] {
-      published = painter.paint(request, buffer);
+      published = painter.paint(request, buffer, has_changed);
       if (!published && !stale_) throw std::runtime_error("render abandoned a frame that was not stale");
     });
     if (published) emit({Kind::kFrame});
@@ -178,11 +209,12 @@ class RenderLoop::Worker {
   std::condition_variable changed_;
   Listener listener_;
   FrameRequest request_;
-  std::deque<Command> commands_;
-  size_t queued_bytes_ = 0;
+  Inbox inbox_;
+  MessageCount unread_;
   std::optional<Clock::time_point> busy_since_;
-  bool host_wants_frame_ = false, renderer_wants_frame_ = false, last_frame_failed_ = false;
-  bool watched_ = false, stopping_ = false, finished_ = false;
+  bool host_wants_frame_ = false, letter_wants_frame_ = false, renderer_wants_frame_ = false,
+       last_frame_failed_ = false;
+  bool has_dropped_ = false, watched_ = false, stopping_ = false, finished_ = false;
 };
 
 RenderLoop::RenderLoop(Loader load, std::string argument, Listener listener)
@@ -205,9 +237,10 @@ void RenderLoop::request(FrameRequest request) {
   worker_->request(std::move(request));
 }
 
-void RenderLoop::command(std::string name, std::string data) { worker_->command(std::move(name), std::move(data)); }
+void RenderLoop::post(Letter letter) { worker_->post(std::move(letter)); }
+void RenderLoop::note_read(MessageCount read) { worker_->note_read(read); }
 void RenderLoop::wake() { worker_->wake(); }
-std::optional<std::chrono::milliseconds> RenderLoop::busy_for() { return worker_->busy_for(); }
+void RenderLoop::probe() { worker_->probe(); }
 void RenderLoop::stop() { worker_->stop(); }
 
 }  // namespace pixelpane

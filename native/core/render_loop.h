@@ -2,12 +2,13 @@
 
 #include <pixelpane.h>
 
-#include <chrono>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 
+#include "core/inbox.h"
+#include "core/packet.h"
 #include "core/platform.h"
 #include "core/surface.h"
 
@@ -23,26 +24,22 @@ struct FrameRequest {
   double serial = 0;  // the caller's own; it comes back in the FrameRecord
   bool is_final = false;
   bool redraw_all = false;  // the consumer has lost its picture
+  bool is_crisp = false;
+  bool reuses_pans = false;
+  // For a recording, which gets one frame a request and no other.
+  std::optional<double> time{};
 };
 
-struct LoopEvent {
-  enum class Kind {
-    kCreated,  // with `info`
-    kBusy,     // a call into the renderer began; not sent again until busy_for() has found the loop idle
-    kFrame,
-    kError,  // with `message`; if it comes instead of kCreated, kStopped follows
-    kStopped,
-  };
-  Kind kind;
-  std::string message{};
-  pp_info info{};
+struct MessageCount {
+  size_t messages = 0, bytes = 0;
 };
 
 // Runs one renderer on a thread of its own. No method waits for the renderer, which may never return.
 class RenderLoop {
  public:
   using Loader = std::function<pp_renderer()>;
-  // Called on the render thread, and never after the destructor has returned. It must not call back into the loop.
+  // Called from any thread, one call at a time, and never after the destructor has returned. It must not call back into
+  // the loop.
   using Listener = std::function<void(LoopEvent)>;
 
   RenderLoop(Loader load, std::string argument, Listener listener);
@@ -51,13 +48,15 @@ class RenderLoop {
   ~RenderLoop();
 
   void request(FrameRequest request);
-  // Queues it for the next request or wake, so that a batch of commands leads to one frame. Throws std::runtime_error
-  // when too much is queued.
-  void command(std::string name, std::string data);
+  // Queues it for the next request or wake, so that a batch leads to one frame. Throws std::runtime_error when too much
+  // is queued.
+  void post(Letter letter);
+  // Makes room for more of the renderer's messages.
+  void note_read(MessageCount read);
   // Tells the loop that the consumer has taken or released a buffer.
   void wake();
-  // How long the current call into the renderer has lasted, or nothing when idle.
-  std::optional<std::chrono::milliseconds> busy_for();
+  // Sends kElapsed.
+  void probe();
   // Asks the thread to destroy the renderer and end. kStopped says when it has.
   void stop();
 

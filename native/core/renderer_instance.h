@@ -6,6 +6,9 @@
 #include <mutex>
 #include <string>
 
+#include "core/inbox.h"
+#include "core/packet.h"
+
 namespace pixelpane {
 
 // Loads a renderer library and checks its table. Throws std::runtime_error with the cause.
@@ -18,6 +21,8 @@ class RendererInstance {
   struct Callbacks {
     std::function<void()> request_frame;
     std::function<bool()> is_stale;
+    // False if it was a message, and too many are unread.
+    std::function<bool(LoopEvent)> announce;
   };
 
   RendererInstance(const pp_renderer& table, const std::string& argument, Callbacks callbacks);
@@ -25,12 +30,17 @@ class RendererInstance {
   ~RendererInstance();
 
   const pp_info& info() const { return info_; }
+  bool takes_input() const { return table_.input != nullptr; }
   // False if the frame was abandoned.
   bool render(pp_frame& frame);
-  void command(const std::string& name, const std::string& data);
+  // Returns the answer.
+  std::string command(const std::string& name, const std::string& data);
+  // Returns PP_INPUT_* flags.
+  uint32_t input(const Letter& letter);
 
  private:
   static RendererInstance& owner(const pp_host* host) { return *static_cast<RendererInstance*>(host->context); }
+  pp_result emit(const char* name, const void* data, size_t length);
   void check(pp_result result, const char* call);
 
   const pp_renderer table_;
@@ -38,8 +48,10 @@ class RendererInstance {
   pp_host host_{};
   pp_info info_{};
   void* self_ = nullptr;
-  std::mutex error_mutex_;
-  std::string error_;
+
+  std::mutex mutex_;  // Guards all below.
+  std::string error_, cursor_;
+  std::optional<std::string> answer_;  // nothing if it was too long
 };
 
 }  // namespace pixelpane

@@ -1,8 +1,8 @@
 #include "core/surface.h"
 
 #include <cstring>
-#include <new>
 #include <stdexcept>
+#include <utility>
 
 namespace pixelpane {
 
@@ -38,10 +38,7 @@ void SurfaceLayout::copy_out(const uint8_t* segment, int buffer, pp_rect rect, u
   }
 }
 
-Surface::Surface(SurfaceLayout layout, pp_format format, uint32_t nonce)
-    : layout(layout),
-      format(format),
-      segment(platform::create_segment(layout.total_bytes())),
-      chain(*new (segment->data()) ControlBlock{{0}, nonce, {}}, layout.buffer_count()) {}
+Surface::Surface(SurfaceLayout layout, pp_format format, std::unique_ptr<platform::Mapping> memory)
+    : layout(layout), format(format), segment(std::move(memory)), chain(control(), layout.buffer_count()) {}
 
 }  // namespace pixelpane

@@ -37,11 +37,15 @@ class SurfaceLayout {
 
 // A segment with its swap chain. A frame may use any top-left part of a buffer.
 struct Surface {
-  Surface(SurfaceLayout layout, pp_format format, uint32_t nonce);
+  // `memory` is a segment of the layout's size, new or another process's.
+  Surface(SurfaceLayout layout, pp_format format, std::unique_ptr<platform::Mapping> memory);
+
+  ControlBlock& control() const { return *reinterpret_cast<ControlBlock*>(segment->data()); }
+  uint8_t* pixels(int buffer) const { return segment->data() + layout.offset_of(buffer); }
 
   const SurfaceLayout layout;
   const pp_format format;
-  const std::unique_ptr<platform::Segment> segment;
+  const std::unique_ptr<platform::Mapping> segment;
   SwapChain chain;
 };
 

@@ -46,7 +46,7 @@ void SwapChain::publish(int buffer, FrameRecord record, pp_rect dirty) {
   record.dirty_y = dirty.y;
   record.dirty_width = dirty.width;
   record.dirty_height = dirty.height;
-  records_[buffer] = control_.records[buffer] = record;
+  control_.records[buffer] = record;
   last_dirty_ = dirty;
   last_buffer_ = buffer;
   update([&](uint32_t state) { return (state & kFrontMask) | static_cast<uint32_t>(buffer + 1); });
@@ -56,7 +56,7 @@ std::optional<SwapChain::Taken> SwapChain::take() {
   const int buffer =
       ready_of(update([](uint32_t state) { return state & kReadyMask ? (state & kReadyMask) << kFrontShift : state; }));
   if (buffer < 0 || buffer >= buffer_count_) return std::nullopt;
-  return Taken{buffer, records_[buffer]};
+  return Taken{buffer, control_.records[buffer]};
 }
 
 void SwapChain::release() { control_.state.fetch_and(kReadyMask); }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <cstdint>
 #include <optional>
@@ -15,7 +14,8 @@ struct FrameRecord {
   double width, height;
   double dirty_x, dirty_y, dirty_width, dirty_height;  // since the last frame that the consumer took
   double view_x, view_y, zoom, rotation;
-  double started_ms, finished_ms;  // on the monotonic clock
+  double started_ms, finished_ms;    // on the monotonic clock
+  double plane, scroll_x, scroll_y;  // see scroll.h
 };
 
 // The start of a segment. common/control-block.ts is the page's side of this layout and of the protocol below.
@@ -24,7 +24,7 @@ struct ControlBlock {
   uint32_t nonce;
   FrameRecord records[kMaxBuffers];
 };
-static_assert(std::atomic<uint32_t>::is_always_lock_free && sizeof(ControlBlock) == 8 + kMaxBuffers * 14 * 8);
+static_assert(std::atomic<uint32_t>::is_always_lock_free && sizeof(ControlBlock) == 8 + kMaxBuffers * 17 * 8);
 
 // Passes buffers from one producer thread to one consumer, which may be in another process, without a lock.
 //
@@ -33,7 +33,7 @@ static_assert(std::atomic<uint32_t>::is_always_lock_free && sizeof(ControlBlock)
 // across processes, so a consumer that clears `waiting` must wake the producer by other means.
 //
 // The page can write anything to the word at any time. That can spoil its own picture, but never yields an index out
-// of range or an endless loop, and nothing else in the block is read back.
+// of range or an endless loop. Records are read back only by `take`, for surfaces that no page can write to.
 class SwapChain {
  public:
   struct Taken {
@@ -49,7 +49,7 @@ class SwapChain {
   // Producer. Makes the buffer `ready`. A frame that this replaces passes its dirty rectangle on.
   void publish(int buffer, FrameRecord record, pp_rect dirty);
 
-  // Consumer in this process. Makes the ready buffer the front one. Wake the producer after either call.
+  // Consumer in the main process. Makes the ready buffer the front one. Wake the producer after either call.
   std::optional<Taken> take();
   // Gives up the front buffer, without which a chain of one cannot go on.
   void release();
@@ -60,7 +60,6 @@ class SwapChain {
 
   ControlBlock& control_;
   const int buffer_count_;
-  std::array<FrameRecord, kMaxBuffers> records_{};
   pp_rect last_dirty_{};
   int last_buffer_ = -1;
 };

@@ -4,20 +4,22 @@
  * Pixelpane's: this header is all that it needs.
  *
  * Threads
- *   Each canvas has its own instance of the renderer and its own render thread.  create, render, command and destroy
- *   all run on that thread, one at a time, so an OpenGL context made current in create stays current.  Instances run
- *   concurrently: state that they share needs a lock.  The functions of pp_host may be called from any thread.
+ *   Each canvas has its own instance of the renderer and its own render thread.  All functions of pp_renderer run on
+ *   that thread, one at a time, so an OpenGL context made current in create stays current.  Instances run concurrently:
+ *   state that they share needs a lock.  The functions of pp_host may be called from any thread, and never wait for
+ *   the page or call back into the renderer.
  *
  * Lifetimes
  *   - A pp_host is valid from create until destroy returns.  Join every thread that uses it before then.
  *   - A pp_frame and its pixels are valid until render returns.  A later write tears the picture on screen, or
  *     crashes the application once a resize has unmapped the buffer.
- *   - Strings and command data are valid during the call that passes them.
+ *   - Strings, data and a pp_input are valid during the call that passes them, in either direction.
  *   - The library is never unloaded.
  *
  * Trust
- *   The renderer runs inside the application's main process, so its crash is the application's crash.  No exception
- *   or longjmp may leave a call.  Commands come from the page, and the page can write to the pixels: check commands
+ *   The renderer runs inside the application's main process, so its crash is the application's crash, unless the
+ *   application gives it a process of its own (`isolated`); nothing here differs then.  No exception or longjmp may
+ *   leave a call.  Commands and input come from the page, and the page can write to the pixels: check what arrives
  *   like any outside input, and never keep a size, an index or a pointer in the target.
  *
  * Coordinates
@@ -27,7 +29,7 @@
  * Growth
  *   Structs only ever gain fields at the end, and start with their size.  A renderer compiled against this header
  *   keeps working with every later host.  To use a newer field and still run on an older host, test it with PP_HAS.
- *   Ignore flags that you do not know.
+ *   Ignore flags and kinds of input that you do not know.
  */
 #ifndef PIXELPANE_H
 #define PIXELPANE_H
@@ -79,6 +81,19 @@ typedef struct pp_transform {
   pp_point origin, right, down;
 } pp_transform;
 
+typedef int32_t pp_result;
+enum {
+  PP_OK = 0,
+  PP_ABANDONED = 1, /* from render, after is_stale or for a strip: nothing is shown, and render is called again */
+  PP_FAILED = -1    /* after set_error.  The last good frame stays, and the next change of view tries again */
+};
+
+/* The limits of emit and answer. */
+#define PP_MAX_NAME_BYTES 256
+#define PP_MAX_DATA_BYTES (16 << 20)
+#define PP_MAX_UNREAD_MESSAGES 65536
+#define PP_MAX_UNREAD_BYTES (64 << 20)
+
 typedef struct pp_host pp_host;
 struct pp_host {
   uint32_t size;
@@ -95,12 +110,35 @@ struct pp_host {
 
   /* Says why the current call is about to return PP_FAILED.  The UTF-8 message is copied and shown to the user. */
   void (*set_error)(const pp_host* host, const char* message);
+
+  /* What the next five say reaches the application in the order in which it was said, also from create. */
+
+  /* Sends a message to the page's onMessage and to listeners in the main process.  `name` is UTF-8.  A message for
+   * which this returns PP_OK is not lost while the canvas lives.  Past a limit above, as when the page has stopped
+   * reading, it sends nothing and returns PP_FAILED, and the application is told why. */
+  pp_result (*emit)(const pp_host* host, const char* name, const void* data, size_t length);
+
+  /* During command: sets the answer, for an application that has asked the command as a question.  By default the
+   * answer is empty, and if command fails, the question fails with its message. */
+  void (*answer)(const pp_host* host, const void* data, size_t length);
+
+  /* Replaces the bounds of pp_info, as after loading a document.  The view stays, unless the canvas keeps its content
+   * fitted, or these are the first bounds and nothing has moved the view yet. */
+  void (*set_bounds)(const pp_host* host, double x, double y, double width, double height);
+
+  /* Moves the view.  A field that is NAN stays as it is.  A later frame has the new view. */
+  void (*set_view)(const pp_host* host, const pp_view* view);
+
+  /* Sets the pointer's shape over the canvas, by a CSS keyword such as "move" or "crosshair".  "" is the default. */
+  void (*set_cursor)(const pp_host* host, const char* cursor);
 };
 
 enum {
-  PP_INFO_OPAQUE = 1 << 0,          /* every pixel is written with alpha 255, so blending can be skipped */
-  PP_INFO_START_AT_CORNER = 1 << 1, /* start at the bounds' top-left, one unit a CSS pixel, instead of fitting them */
-  PP_INFO_START_UNENLARGED = 1 << 2 /* start at zoom 1 where fitting the bounds would enlarge them */
+  PP_INFO_OPAQUE = 1 << 0,           /* every pixel is written with alpha 255, so blending can be skipped */
+  PP_INFO_START_AT_CORNER = 1 << 1,  /* start at the bounds' top-left, one unit a CSS pixel, instead of fitting them */
+  PP_INFO_START_UNENLARGED = 1 << 2, /* start at zoom 1 where fitting the bounds would enlarge them */
+  PP_INFO_ALL_INPUT = 1 << 3,        /* claims all input, as for a camera of its own: there are no built-in gestures */
+  PP_INFO_STRIPS = 1 << 4 /* all that it draws moves with the world, so a pan needs only strips: see PP_FRAME_STRIP */
 };
 
 /* What create may say about the instance.  It arrives zeroed but for its size, and zero always means the default. */
@@ -116,7 +154,14 @@ typedef struct pp_info {
 
 enum {
   PP_FRAME_VIEW_CHANGED = 1 << 0, /* the view or the size differs from that of the last finished frame */
-  PP_FRAME_FINAL = 1 << 1         /* for an export: no refinement follows, so draw at full quality, however slowly */
+  PP_FRAME_FINAL = 1 << 1,        /* for an export: no refinement follows, so draw at full quality, however slowly */
+  PP_FRAME_CRISP = 1 << 2,        /* the page prefers enlarged pictures with hard pixels to smooth ones */
+
+  /* Only with PP_INFO_STRIPS.  The view has moved by whole pixels since the last frame, and nothing else has happened:
+   * no command, request_frame or PP_INPUT_REDRAW.  Pixelpane keeps what is there, and calls render once for each strip
+   * that comes into view, two at most.  Draw `outdated` as a whole frame would have it; the rest of the target is
+   * ignored.  Return PP_ABANDONED to be asked for a whole frame instead. */
+  PP_FRAME_STRIP = 1 << 3
 };
 
 typedef struct pp_frame {
@@ -132,7 +177,7 @@ typedef struct pp_frame {
   pp_view view;
   pp_transform to_world;
   double scale;    /* device pixels per CSS pixel, for line widths and text */
-  double time;     /* seconds since create */
+  double time;     /* seconds since create, or in a recording, since its first frame */
   uint64_t number; /* counts finished frames, from 1 */
 
   /* A renderer that draws every pixel every time can ignore the rest.
@@ -145,11 +190,47 @@ typedef struct pp_frame {
   pp_rect dirty;
 } pp_frame;
 
-typedef int32_t pp_result;
 enum {
-  PP_OK = 0,
-  PP_ABANDONED = 1, /* from render, after is_stale: nothing is shown, and render is called again */
-  PP_FAILED = -1    /* after set_error.  The last good frame stays, and the next change of view tries again */
+  PP_POINTER_MOVE = 1, /* of moves that wait for a busy renderer, only the newest arrives */
+  PP_POINTER_DOWN =
+      2, /* a touch starts with this, with no move before it.  Moves then come from outside the canvas too */
+  PP_POINTER_UP = 3,
+  PP_POINTER_CANCEL = 4, /* in place of PP_POINTER_UP, when the system takes the pointer away */
+  PP_POINTER_LEAVE = 5,
+  PP_WHEEL = 6,    /* also a trackpad's scroll, and its pinch, which has PP_CONTROL */
+  PP_KEY_DOWN = 7, /* while the canvas has the focus, which a press gives it */
+  PP_KEY_UP = 8,
+  PP_FOCUS = 9,
+  PP_BLUR = 10 /* keys that are down get no PP_KEY_UP after this */
+};
+enum { PP_PRIMARY = 1 << 0, PP_SECONDARY = 1 << 1, PP_MIDDLE = 1 << 2 }; /* a touch or a pen's tip is primary */
+enum { PP_SHIFT = 1 << 0, PP_CONTROL = 1 << 1, PP_ALT = 1 << 2, PP_META = 1 << 3 };
+enum { PP_MOUSE = 0, PP_PEN = 1, PP_TOUCH = 2 };
+
+/* Fields that do not apply to the type are zero or "".  Every number is finite. */
+typedef struct pp_input {
+  uint32_t size;
+  uint32_t type;      /* PP_POINTER_MOVE to PP_BLUR */
+  uint32_t modifiers; /* PP_SHIFT and so on */
+  uint32_t buttons;   /* those that are down after this event: PP_PRIMARY and so on */
+  uint32_t button;    /* the one that went down or up */
+  uint32_t device;    /* PP_MOUSE, PP_PEN or PP_TOUCH */
+  uint32_t pointer;   /* tells fingers apart */
+  uint32_t repeat;    /* non-zero for a key that is being held */
+  pp_point position;  /* in the target */
+  pp_point world;     /* the same point, by the view that the user saw */
+  pp_point wheel;     /* device pixels to scroll, positive to the right and downwards */
+  double pressure;    /* 0 to 1; 0.5 for a mouse with a button down */
+  const char* key;    /* as in the DOM's KeyboardEvent: "a", "A", "Enter" */
+  const char* code;   /* the physical key: "KeyA" */
+} pp_input;
+
+/* What input returns: any of these, or 0 for input that changes nothing, which then costs no frame. */
+enum {
+  PP_INPUT_REDRAW = 1 << 0,
+  /* Keeps the built-in gesture off a PP_WHEEL, a PP_KEY_DOWN, or the whole drag that a PP_POINTER_DOWN starts.  The
+   * gesture waits for this answer, and loses no distance by it.  Input arrives whether it is claimed or not. */
+  PP_INPUT_CLAIM = 1 << 1
 };
 
 typedef struct pp_renderer {
@@ -169,6 +250,9 @@ typedef struct pp_renderer {
 
   /* Optional. */
   void (*destroy)(void* self);
+
+  /* Optional.  Takes the user's input, in order with commands.  Returns PP_INPUT_* flags. */
+  uint32_t (*input)(void* self, const pp_input* input);
 } pp_renderer;
 
 /* The one export.  What it returns must stay valid for good. */

@@ -1,4 +1,5 @@
 # Each built-in scene is an ordinary renderer library, loaded like anyone else's.
 pixelpane_renderer(tiles tiles/tiles.cpp)
+pixelpane_renderer(stream stream/convert.cpp stream/scale.cpp stream/stream.cpp)
 add_subdirectory(mandelbrot)
 add_subdirectory(image)

@@ -28,6 +28,7 @@ export function MainCanvas(): ReactElement | null {
       renderer={renderer}
       viewKey={MAIN_CANVAS}
       scroll={scroll}
+      follow
       {...{ transport, presenter, ...tuning }}
       onFrame={announceFrame}
       onStatus={keepStatus}

@@ -1,4 +1,3 @@
-import 'pixelpane/preload';
 import { contextBridge, ipcRenderer, webUtils } from 'electron';
 import { APP_CHANNELS, type AppBridge } from '../../common/app/protocol.ts';
 import { version } from '../../package.json';

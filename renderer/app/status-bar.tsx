@@ -6,7 +6,12 @@ import { formatSize } from './format.ts';
 import { Readout } from './readout.tsx';
 import { useShownPicture, useUi } from './store.ts';
 
-const TRANSPORT_NAMES = { shared: 'Shared memory', copy: 'Native copy', port: 'Message port' } as const;
+const TRANSPORT_NAMES = {
+  shared: 'Shared memory',
+  copy: 'Native copy',
+  file: 'Shared file',
+  port: 'Message port',
+} as const;
 
 function Stepper({ type, noun }: { type: 'stepFile' | 'stepPage'; noun: string }): ReactElement {
   return (

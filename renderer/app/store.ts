@@ -5,7 +5,7 @@ import type { AppState, Dialog, Panel } from '../../common/app/protocol.ts';
 /** A copy of the main process's state. It is filled before the first render. */
 export const useApp = create<AppState>(() => ({}) as AppState);
 
-export type Tuning = Pick<CanvasOptions, 'transport' | 'presenter' | 'bufferCount' | 'pixelFormat'>;
+export type Tuning = Pick<CanvasOptions, 'transport' | 'presenter' | 'bufferCount' | 'pixelFormat' | 'reusePans'>;
 
 interface UiState {
   panel?: Panel;

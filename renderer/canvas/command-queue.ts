@@ -10,6 +10,9 @@ function merged(first: Command, second: Command): Command | undefined {
     : undefined;
 }
 
+const moveOf = (command: Command): number | undefined =>
+  command.type === 'input' && command.input.type === 'move' ? (command.input.pointer ?? 0) : undefined;
+
 export interface Batch {
   serial: number;
   commands: Command[];
@@ -34,6 +37,7 @@ export class CommandQueue {
   push(command: Command, time: number): void {
     const last = this.#commands.at(-1);
     if (!last) this.#since = time;
+    if (last && moveOf(last) !== undefined && moveOf(last) === moveOf(command)) this.#commands.pop();
     const both = last && merged(last, command);
     if (both) this.#commands.pop();
     this.#commands.push(both ?? command);
@@ -41,15 +45,19 @@ export class CommandQueue {
 
   /** What does not fit one batch waits for the next. */
   takeBatch(): Batch {
-    // While a renderer hangs nothing is answered, and the oldest entry is the only one that matters.
-    if (this.#unanswered.length > 64) this.#unanswered.pop();
-    this.#unanswered.push({ serial: ++this.#serial, since: this.#since });
     let bytes = 0;
     const excess = this.#commands.findIndex((command, index) => {
       bytes += dataLength(command);
       return index === LIMITS.commandsInBatch || (index > 0 && bytes > LIMITS.commandBytes);
     });
-    return { serial: this.#serial, commands: this.#commands.splice(0, excess < 0 ? this.#commands.length : excess) };
+    const commands = this.#commands.splice(0, excess < 0 ? this.#commands.length : excess);
+    // Input alone may lead to no frame, so nothing waits for one.
+    if (commands.some(({ type }) => type !== 'input')) {
+      // While a renderer hangs nothing is answered, and the oldest entry is the only one that matters.
+      if (this.#unanswered.length > 64) this.#unanswered.pop();
+      this.#unanswered.push({ serial: ++this.#serial, since: this.#since });
+    }
+    return { serial: this.#serial, commands };
   }
 
   /** A frame that reflects the batches up to `serial` is shown. Returns the time of the oldest input that it answers. */

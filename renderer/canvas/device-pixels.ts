@@ -23,3 +23,10 @@ export function watchMetrics(element: Element, onChange: (metrics: CanvasMetrics
   watchScale(observe, signal); // Page zoom changes the scale even where the number of pixels stays.
   signal.addEventListener('abort', () => observer.disconnect());
 }
+
+/** Reports whether any of an element is within its window and the ancestors that clip it. */
+export function watchVisibility(element: Element, onChange: (isInView: boolean) => void, signal: AbortSignal): void {
+  const observer = new IntersectionObserver((entries) => onChange(entries.at(-1)?.isIntersecting ?? true));
+  observer.observe(element);
+  signal.addEventListener('abort', () => observer.disconnect());
+}

@@ -1,14 +1,30 @@
-import { boundingBox, intersect, isEmpty, isWithin, type Rect, rectOf, translate } from '../../common/geometry.ts';
+import {
+  boundingBox,
+  intersect,
+  isEmpty,
+  isWithin,
+  type Point,
+  type Rect,
+  rectOf,
+  translate,
+} from '../../common/geometry.ts';
+import { NO_SCROLL } from '../../common/scroll.ts';
 import { MAX_SIDE } from '../../common/surface-layout.ts';
+import type { FitMode } from '../../common/view.ts';
 import type { PixelBuffer } from './pixel-buffer.ts';
-import type { PresenterChoice, PresenterPreference } from './presenter-choice.ts';
-import { Screen } from './screen.ts';
-import { toStraightRgba } from './straight-rgba.ts';
+import { Placement } from './placement.ts';
+import type { PresenterChoice, PresenterPreference } from './presenters/choice.ts';
+import { inBands } from './presenters/straight-rgba.ts';
+import { PresenterSwitch } from './presenters/switch.ts';
 
 export interface PixelViewOptions {
   presenter?: PresenterPreference;
   /** Promises that every alpha is 255, which saves blending. */
   opaque?: boolean;
+  /** Scales the picture to the parent's box, which then needs a size of its own. */
+  fit?: FitMode;
+  /** Scales with hard pixels. */
+  crisp?: boolean;
   /** Called when the presenter is first chosen, and whenever another takes over. */
   onPresenter?(choice: PresenterChoice): void;
 }
@@ -28,14 +44,16 @@ function checkWithin(rect: Rect, area: Rect | PixelBuffer, what: string): void {
 }
 
 /**
- * Shows a rectangle of a PixelBuffer, its viewport, with one device pixel for each pixel. It redraws once a display
- * frame at most. It can be read but not written: what the reading methods return are copies.
+ * Shows a rectangle of a PixelBuffer, its viewport, with one device pixel for each pixel unless it is fitted. It
+ * redraws once a display frame at most. It can be read but not written: what the reading methods return are copies.
  */
 export class PixelView {
-  readonly #screen = new Screen(() => this.#invalidate(this.#viewport));
+  readonly #presenters = new PresenterSwitch(() => this.#invalidate(this.#viewport));
+  readonly #placement: Placement;
   #options: PixelViewOptions = {};
   #source?: PixelBuffer;
   #viewport = NOTHING;
+  #scroll = NO_SCROLL;
   /** Relative to the viewport. */
   #dirty = NOTHING;
   #unsubscribe?: () => void;
@@ -43,8 +61,9 @@ export class PixelView {
   #isDisposed = false;
 
   constructor(parent: HTMLElement, options: PixelViewOptions = {}) {
+    this.#placement = new Placement(this.#presenters.element, parent);
     this.configure(options);
-    parent.prepend(this.#screen.element);
+    parent.prepend(this.#presenters.element);
   }
 
   get viewport(): Rect {
@@ -53,30 +72,42 @@ export class PixelView {
 
   configure(options: PixelViewOptions): void {
     this.#options = { ...this.#options, ...options };
-    this.#screen.configure(this.#options.presenter ?? 'auto', this.#options.opaque ?? false);
+    this.#presenters.configure(this.#options.presenter ?? 'auto', this.#options.opaque ?? false);
+    this.#placement.configure(this.#options);
   }
 
   /** Shows `viewport` of `source`, by default all of it, and follows its updates. */
   show(source: PixelBuffer, viewport: Rect = rectOf(source)): void {
     this.#moveTo(source, viewport);
+    this.#scroll = NO_SCROLL;
     this.#invalidate(viewport);
   }
 
   /**
    * Like `show`, for a swap chain: it draws before it returns, and only `changed` (relative to the viewport), in which
-   * the caller says that the new viewport differs from the old.
+   * the caller says that the new viewport differs from the old. A frame of a renderer may be scrolled, and may be only a
+   * pan from the scroll of the last.
    */
-  flip(source: PixelBuffer, viewport: Rect, changed: Rect): void {
+  flip(source: PixelBuffer, viewport: Rect, changed: Rect, scroll = NO_SCROLL, panFrom?: Point): void {
     const { width, height } = this.#viewport;
     this.#moveTo(source, viewport);
     const isResized = width !== viewport.width || height !== viewport.height;
-    this.#dirty = isResized ? rectOf(viewport) : boundingBox(this.#dirty, intersect(changed, rectOf(viewport)));
-    this.#draw();
+    const isScrolled = [scroll, this.#scroll].some(({ x, y }) => x !== 0 || y !== 0);
+    const wasCurrent = isEmpty(this.#dirty);
+    this.#scroll = scroll;
+    this.#dirty =
+      isResized || isScrolled ? rectOf(viewport) : boundingBox(this.#dirty, intersect(changed, rectOf(viewport)));
+    this.#draw(wasCurrent ? panFrom : undefined);
+  }
+
+  /** Shows the picture somewhere else, without drawing it again. `map` is affine, in device pixels. */
+  displace(map: ((point: Point) => Point) | undefined): void {
+    this.#placement.displace(map);
   }
 
   /** Makes a new canvas, for when the browser has dropped the old one's picture without saying so. */
   reset(): void {
-    this.#screen.reset();
+    this.#presenters.reset();
   }
 
   /** Coordinates are pixels from the viewport's corner. */
@@ -88,7 +119,8 @@ export class PixelView {
     if (!this.#source) throw new Error('The view shows nothing yet');
     checkWithin(rect, this.#viewport, 'The region');
     const image = new ImageData(rect.width, rect.height);
-    toStraightRgba(this.#source, translate(rect, this.#viewport.x, this.#viewport.y), image.data, false);
+    const picture = { source: this.#source, viewport: this.#viewport, scroll: this.#scroll };
+    inBands(picture, rect, false, ({ data }, top) => image.data.set(data, (top - rect.y) * rect.width * 4));
     return image;
   }
 
@@ -106,7 +138,8 @@ export class PixelView {
     cancelAnimationFrame(this.#scheduled);
     this.#unsubscribe?.();
     this.#source = undefined;
-    this.#screen.dispose();
+    this.#placement.dispose();
+    this.#presenters.dispose();
   }
 
   #moveTo(source: PixelBuffer, viewport: Rect): void {
@@ -132,14 +165,15 @@ export class PixelView {
     this.#scheduled ||= requestAnimationFrame(() => this.#draw());
   }
 
-  #draw(): void {
+  #draw(panFrom?: Point): void {
     if (this.#scheduled) cancelAnimationFrame(this.#scheduled);
-    const [dirty, before] = [this.#dirty, this.#screen.choice];
+    const [dirty, before] = [this.#dirty, this.#presenters.choice];
     this.#scheduled = 0;
     this.#dirty = NOTHING;
     if (!this.#source || isEmpty(dirty)) return;
-    this.#screen.draw(this.#source, this.#viewport, dirty);
-    const { choice } = this.#screen;
+    const picture = { source: this.#source, viewport: this.#viewport, scroll: this.#scroll };
+    this.#presenters.draw(picture, { dirty, panFrom, isMoving: this.#placement.beginPicture(this.#viewport) });
+    const { choice } = this.#presenters;
     if (choice && choice !== before) this.#options.onPresenter?.(choice);
   }
 }

@@ -65,6 +65,12 @@ function judge(event: WheelInput, scale: number): Device {
   return deltaX === 0 && isLarge && !isMacTrackpad && wholeNotches(event, scale) > 0 ? 'wheel' : 'trackpad';
 }
 
+/** In CSS pixels. */
+export function scrollDistance({ deltaX, deltaY, deltaMode }: WheelInput, pageHeight: number): Point {
+  const unit = [1, LINE_PIXELS, pageHeight][deltaMode] ?? 1;
+  return { x: deltaX * unit, y: deltaY * unit };
+}
+
 export class WheelHandler {
   #device: Device = 'wheel';
   #lastTime = Number.NEGATIVE_INFINITY;
@@ -72,8 +78,7 @@ export class WheelHandler {
   /** Distances in the result are CSS pixels. */
   handle(event: WheelInput, { pointer, pageHeight, scale, mode }: WheelContext): ViewCommand {
     const device = this.#follow(event, scale);
-    const unit = [1, LINE_PIXELS, pageHeight][event.deltaMode] ?? 1;
-    const [dx, dy] = [event.deltaX * unit, event.deltaY * unit];
+    const { x: dx, y: dy } = scrollDistance(event, pageHeight);
     const zoom = (factor: number): ViewCommand => ({ type: 'zoom', factor, anchor: pointer });
 
     if (device === 'pinch') return zoom(Math.exp(-dy / PINCH_PIXELS_PER_E));

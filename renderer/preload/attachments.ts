@@ -1,5 +1,5 @@
 import type { Addon, NativeAttachment } from '../../common/addon.ts';
-import type { SurfaceLocation } from '../../common/protocol.ts';
+import type { SegmentGrant } from '../../common/bridge.ts';
 import { MAPPING_ALIGNMENT, segmentBytes } from '../../common/surface-layout.ts';
 import { ArenaPool } from './arena-pool.ts';
 
@@ -14,7 +14,7 @@ export class Attachments {
   readonly #byKey = new Map<string, Attached>();
   #addon?: Addon;
 
-  open(key: string, { addonPath, locator, layout, transport }: SurfaceLocation): Attached {
+  open(key: string, { addonPath, locator, layout, transport }: SegmentGrant): Attached {
     this.close(key);
     const inPlace = transport === 'shared';
     const { Attachment } = this.#load(addonPath);

@@ -1,11 +1,12 @@
 import {
+  type ForwardedRef,
+  forwardRef,
   type HTMLAttributes,
   type ReactElement,
   type Ref,
   useImperativeHandle,
   useLayoutEffect,
   useRef,
-  useState,
 } from 'react';
 import { CanvasController } from '../canvas/canvas-controller.ts';
 import type { CanvasOptions } from '../canvas/canvas-types.ts';
@@ -16,27 +17,32 @@ export interface NativeCanvasProps extends CanvasOptions, Omit<HTMLAttributes<HT
 
 const FILL = { width: '100%', height: '100%' } as const;
 
-/** A native renderer's pixels, filling the layout box that it is given. Children lie on top. Frames cause no render. */
-export function NativeCanvas(props: NativeCanvasProps): ReactElement {
+function Native(props: Omit<NativeCanvasProps, 'ref'>, ref: ForwardedRef<CanvasController | null>): ReactElement {
   const { renderer, viewKey, transport, presenter, bufferCount, pixelFormat, scroll, interactive, ...rest } = props;
-  const { onFrame, onStatus, onError, ref, style, children, ...attributes } = rest;
-  const settings = { renderer, viewKey, transport, presenter, bufferCount, pixelFormat, scroll, interactive };
-  const options: CanvasOptions = { ...settings, onFrame, onStatus, onError };
+  const { fit, crisp, follow, reusePans, onFrame, onStatus, onMessage, onError, style, children, ...attributes } = rest;
+  const options: CanvasOptions = {
+    ...{ renderer, viewKey, transport, presenter, bufferCount, pixelFormat, scroll, interactive },
+    ...{ fit, crisp, follow, reusePans, onFrame, onStatus, onMessage, onError },
+  };
 
   const box = useRef<HTMLDivElement>(null);
   const latest = useRef(options);
-  const [controller, setController] = useState<CanvasController | null>(null);
+  const controller = useRef<CanvasController | null>(null);
 
+  // In this order, and all before the parent's effects, which can therefore use the ref.
   useLayoutEffect(() => {
     latest.current = options;
-    controller?.setOptions(options);
+    controller.current?.setOptions(options);
   });
   useLayoutEffect(() => {
     const created = new CanvasController(box.current as HTMLDivElement, latest.current);
-    setController(created);
-    return () => created.dispose();
+    controller.current = created;
+    return () => {
+      controller.current = null;
+      created.dispose();
+    };
   }, []);
-  useImperativeHandle<CanvasController | null, CanvasController | null>(ref, () => controller, [controller]);
+  useImperativeHandle<CanvasController | null, CanvasController | null>(ref, () => controller.current, []);
 
   return (
     <div
@@ -51,3 +57,6 @@ export function NativeCanvas(props: NativeCanvasProps): ReactElement {
     </div>
   );
 }
+
+/** A native renderer's pixels, filling the layout box that it is given. Children lie on top. Frames cause no render. */
+export const NativeCanvas = forwardRef(Native) as (props: NativeCanvasProps) => ReactElement; // For React 18.

@@ -1,11 +1,12 @@
 import {
+  type ForwardedRef,
+  forwardRef,
   type HTMLAttributes,
   type ReactElement,
   type Ref,
   useImperativeHandle,
   useLayoutEffect,
   useRef,
-  useState,
 } from 'react';
 import { type Rect, rectOf } from '../../common/geometry.ts';
 import type { PixelBuffer } from '../canvas/pixel-buffer.ts';
@@ -17,21 +18,28 @@ export interface PixelCanvasProps extends PixelViewOptions, Omit<HTMLAttributes<
   ref?: Ref<PixelView | null>;
 }
 
-/** A view of a PixelBuffer, as large as its viewport is in device pixels. */
-export function PixelCanvas(props: PixelCanvasProps): ReactElement {
-  const { buffer, viewport = rectOf(buffer), presenter, opaque, onPresenter, ref, ...attributes } = props;
+const FILL = { width: '100%', height: '100%', overflow: 'clip' } as const;
+
+function Pixels(props: Omit<PixelCanvasProps, 'ref'>, ref: ForwardedRef<PixelView | null>): ReactElement {
+  const { buffer, viewport = rectOf(buffer), presenter, opaque, fit, crisp, onPresenter, style, ...attributes } = props;
   const { x, y, width, height } = viewport;
   const box = useRef<HTMLDivElement>(null);
-  const [view, setView] = useState<PixelView | null>(null);
+  const view = useRef<PixelView | null>(null);
 
   useLayoutEffect(() => {
     const created = new PixelView(box.current as HTMLDivElement);
-    setView(created);
+    view.current = created;
     return () => created.dispose();
   }, []);
-  useLayoutEffect(() => view?.configure({ presenter, opaque, onPresenter }), [view, presenter, opaque, onPresenter]);
-  useLayoutEffect(() => view?.show(buffer, { x, y, width, height }), [view, buffer, x, y, width, height]);
-  useImperativeHandle<PixelView | null, PixelView | null>(ref, () => view, [view]);
+  useLayoutEffect(
+    () => view.current?.configure({ presenter, opaque, fit, crisp, onPresenter }),
+    [presenter, opaque, fit, crisp, onPresenter],
+  );
+  useLayoutEffect(() => view.current?.show(buffer, { x, y, width, height }), [buffer, x, y, width, height]);
+  useImperativeHandle<PixelView | null, PixelView | null>(ref, () => view.current, []);
 
-  return <div {...attributes} ref={box} />;
+  return <div {...attributes} ref={box} style={fit ? { ...FILL, ...style } : style} />;
 }
+
+/** A view of a PixelBuffer, as large as its viewport is in device pixels, or with `fit`, as the box that it is given. */
+export const PixelCanvas = forwardRef(Pixels) as (props: PixelCanvasProps) => ReactElement; // For React 18.

@@ -1,4 +1,6 @@
-import type { BuildOptions } from 'esbuild';
+import { readFile, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import type { BuildOptions, Plugin } from 'esbuild';
 import { root, runTool } from './shell.ts';
 import { whenChanged } from './stamp.ts';
 
@@ -6,17 +8,31 @@ const SOURCES = ['common', 'main', 'renderer', 'assets', 'tsconfig.json', 'packa
 
 /** The oldest Electron that is supported, 33, has these. */
 const node: BuildOptions = { platform: 'node', target: 'node20', format: 'esm', external: ['electron'] };
-const preload: BuildOptions = { ...node, format: 'cjs', outExtension: { '.js': '.cjs' } };
+const commonJs: BuildOptions = { format: 'cjs', outExtension: { '.js': '.cjs' } };
+const preload: BuildOptions = { ...node, ...commonJs };
 const browser: BuildOptions = { platform: 'browser', target: 'chrome130', format: 'esm' };
 
 /** Bundled CommonJS packages expect `require`. */
 const REQUIRE =
   "import { createRequire as newRequire } from 'node:module'; const require = newRequire(import.meta.url);";
 
+/** Imports WebAssembly's text format as the bytes of its module. */
+const assembleWat: Plugin = {
+  name: 'wat',
+  setup: (build) =>
+    build.onLoad({ filter: /\.wat$/ }, async ({ path: file }) => {
+      const wabt = await (await import('wabt')).default();
+      const module = wabt.parseWat(file, await readFile(file, 'utf8'), { simd: true });
+      module.validate();
+      return { contents: `export default new Uint8Array([${module.toBinary({}).buffer}])` };
+    }),
+};
+
 const withDefaults = (options: BuildOptions): BuildOptions => ({
   bundle: true,
   absWorkingDir: root,
   logLevel: 'warning',
+  plugins: [assembleWat],
   ...options,
 });
 
@@ -29,17 +45,25 @@ export const COMMAND_BUNDLE = withDefaults({
 });
 
 export function bundleOptions(): BuildOptions[] {
+  const entryPoints = { canvas: 'renderer/canvas/index.ts', react: 'renderer/react/index.ts' };
+  const page: BuildOptions = { ...browser, entryPoints, external: ['react'], outdir: 'dist/lib' };
   const bundles: BuildOptions[] = [
     { ...node, entryPoints: { main: 'main/host/index.ts' }, outdir: 'dist/lib' },
-    { ...preload, entryPoints: { preload: 'renderer/preload/index.ts' }, outdir: 'dist/lib' },
     {
-      ...browser,
-      entryPoints: { canvas: 'renderer/canvas/index.ts', react: 'renderer/react/index.ts' },
-      external: ['react'],
-      splitting: true,
-      chunkNames: 'core',
+      ...node,
+      ...commonJs,
+      entryPoints: { main: 'main/host/index.ts' },
+      define: { 'import.meta.url': '""' },
       outdir: 'dist/lib',
     },
+    {
+      ...preload,
+      entryPoints: { preload: 'renderer/preload/index.ts', 'session-preload': 'renderer/preload/session.ts' },
+      outdir: 'dist/lib',
+    },
+    { ...browser, format: 'iife', entryPoints: ['renderer/worker/file-worker.ts'], outdir: 'dist/lib' },
+    { ...page, splitting: true, chunkNames: 'core' },
+    { ...page, ...commonJs },
     { ...node, entryPoints: ['main/app/main.ts'], banner: { js: REQUIRE }, outdir: 'dist/app' },
     { ...preload, entryPoints: { preload: 'renderer/app/preload.ts' }, outdir: 'dist/app' },
     {
@@ -70,7 +94,9 @@ export function buildBundles(): Promise<void> {
 
 /** The declarations of the library's entry points. */
 export function buildTypes(): Promise<void> {
-  return whenChanged({ name: 'the type declarations', inputs: SOURCES, outputs: ['dist/types'] }, () => {
+  return whenChanged({ name: 'the type declarations', inputs: SOURCES, outputs: ['dist/types'] }, async () => {
     runTool('typescript', 'tsc', ['--project', 'scripts/setup/tsconfig.types.json']);
+    // Both `import` and `require` can use declarations that count as CommonJS.
+    await writeFile(path.join(root, 'dist/types/package.json'), '{ "type": "commonjs" }\n');
   });
 }

@@ -6,7 +6,7 @@ import { whenChanged } from './stamp.ts';
 export function buildNative(): Promise<void> {
   const inputs = [
     'CMakeLists.txt',
-    ...['cmake', 'include', 'core', 'addon', 'scenes', 'pictures/pyramid'].map((name) => `native/${name}`),
+    ...['cmake', 'include', 'core', 'addon', 'runner', 'scenes', 'pictures/pyramid'].map((name) => `native/${name}`),
   ];
   return whenChanged({ name: 'the addon', inputs, outputs: ['dist/native/pixelpane.node'] }, () =>
     runTool('cmake-js', 'cmake-js', ['build', '--out', 'build/addon', '--parallel', String(availableParallelism())]),

@@ -93,7 +93,7 @@ describe('a canvas', () => {
     const source = builtInScene('mandelbrot', 'iterations=30000');
     const view = { x: -0.7453, y: 0.1127, zoom: 1e5, rotation: 0 };
     await app.electron.evaluate((_, deep) => hosts[0].define('deep', deep), source);
-    await app.show({ renderer: 'deep' });
+    await app.show({ renderer: 'deep', reusePans: false });
     const coarseFrames = await app.page.evaluate(async (last) => {
       const isCoarse = () =>
         new Uint32Array(canvas.readRegion().data.buffer).every((pixel, i, all) => pixel === all[i & ~1]);

@@ -228,7 +228,7 @@ describe('a canvas', () => {
     );
     expect(answer).toMatchObject({
       type: 'error',
-      message: 'Canvases are served only to the top frame of pixelpane://app',
+      message: expect.stringContaining('not served to this page, because it is not local'),
     });
     await page.close();
   });

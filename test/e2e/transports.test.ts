@@ -1,11 +1,11 @@
-import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { launchLibraryApp, SIZE } from '../support/library-app.ts';
 import { holdings } from '../support/processes.ts';
 import { shows } from '../support/shows.ts';
 import { stress } from '../support/stress.ts';
 import { tileMap } from '../support/tiles.ts';
 
-const TRANSPORTS = ['shared', 'copy', 'port'];
+const TRANSPORTS = ['shared', 'copy', 'file', 'port'];
 let app;
 
 const showsTiles = (on = app, left = 0, top = 0) => shows(on, tileMap(SIZE.width, SIZE.height, left, top));
@@ -88,10 +88,10 @@ describe('in a window that can share memory', () => {
     }
   });
 
-  test('a failed proof steps down to copy, and then to port, and says why', async () => {
+  test('a failed proof steps down to copy, and then to file, and says why', async () => {
     for (const [failures, kind] of [
       [1, 'copy'],
-      [2, 'port'],
+      [2, 'file'],
     ]) {
       await app.reset();
       await app.page.evaluate((count) => {
@@ -110,15 +110,4 @@ describe('in a window that can share memory', () => {
       await expect.poll(async () => holdings(await app.pagePid()).mappings).toBe(kind === 'copy' ? 1 : 0);
     }
   });
-});
-
-test('a window that asks for the sandbox gets port', async () => {
-  const sandboxed = await launchLibraryApp({ preferences: { sandbox: true } });
-  onTestFinished(() => sandboxed.close());
-  await sandboxed.show({ renderer: 'tiles' });
-  expect((await sandboxed.status()).transport).toEqual({
-    kind: 'port',
-    reason: "the window keeps Chromium's sandbox on",
-  });
-  await showsTiles(sandboxed);
 });

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 #include <random>
 #include <thread>
@@ -41,6 +42,10 @@ class Rig {
     while (count(kind) < times) std::this_thread::yield();
   }
 
+  void await_busy() {
+    for (is_busy_ = false; !is_busy_; std::this_thread::yield()) loop.probe();
+  }
+
   void request(const std::shared_ptr<Surface>& surface, double x, int width = 64) {
     loop.request({.surface = surface, .width = width, .height = 8, .view = {x, 0, 1, 0}, .serial = x});
   }
@@ -48,17 +53,20 @@ class Rig {
  private:
   std::mutex mutex_;
   std::vector<Kind> events_;
+  std::atomic<bool> is_busy_ = false;
 
  public:
   RenderLoop loop{[] { return *SceneExport<Stamper>::table(); }, "",
                   [this](LoopEvent event) {
                     std::lock_guard lock(mutex_);
+                    if (event.kind == Kind::kElapsed) return void(is_busy_ = !event.numbers.empty());
                     events_.push_back(event.kind);
                   }};
 };
 
 std::shared_ptr<Surface> new_surface(int buffers) {
-  return std::make_shared<Surface>(SurfaceLayout(64, 64, buffers), PP_FORMAT_BYTE_RGBA_PRE, 1);
+  const SurfaceLayout layout(64, 64, buffers);
+  return std::make_shared<Surface>(layout, PP_FORMAT_BYTE_RGBA_PRE, platform::create_segment(layout.total_bytes()));
 }
 
 bool is_whole(const Surface& surface, const SwapChain::Taken& taken) {
@@ -93,7 +101,7 @@ TEST_CASE("a new view makes the frame in progress stale, and so does stopping") 
   const auto surface = new_surface(2);
   const auto start_endless_frame = [&] {
     rig.request(surface, -1);
-    while (!rig.loop.busy_for()) std::this_thread::yield();
+    rig.await_busy();
   };
   rig.await(Kind::kCreated);
   start_endless_frame();
@@ -124,7 +132,7 @@ TEST_CASE("frames stay whole through random views, sizes, surfaces and commands,
   };
   for (int x = 1; x <= 3000; ++x) {
     if (random() % 20 == 0) surface = new_surface(1 + random() % 3);
-    if (random() % 10 == 0) rig.loop.command("name", "data");
+    if (random() % 10 == 0) rig.loop.post({"name", "data"});
     rig.request(surface, x, 1 + random() % 64);
     do consume();
     while (x % 10 == 0 && shown != x);
@@ -137,9 +145,9 @@ TEST_CASE("commands to a renderer that does not return are refused once the queu
   Rig rig;
   rig.await(Kind::kCreated);
   rig.request(new_surface(2), -1);
-  while (!rig.loop.busy_for()) std::this_thread::yield();
+  rig.await_busy();
   const auto flood = [&] {
-    for (int i = 0; i < 5000; ++i) rig.loop.command("name", "data");
+    for (int i = 0; i < 5000; ++i) rig.loop.post({"name", "data"});
   };
   CHECK_THROWS_WITH(flood(), "the renderer is too far behind with its commands");
 }

@@ -83,6 +83,10 @@ std::unique_ptr<Mapping> map_read_only(const std::string& locator, size_t size) 
   return std::make_unique<FileMapping>(open_shared_file(locator, O_RDONLY), size, PROT_READ);
 }
 
+std::unique_ptr<Mapping> map_writable(const std::string& locator, size_t size) {
+  return std::make_unique<FileMapping>(open_shared_file(locator, O_RDWR), size, kReadWrite);
+}
+
 std::unique_ptr<Mapping> map_over(const std::string& locator, size_t size, uint8_t* address) {
   return std::make_unique<FileMapping>(open_shared_file(locator, O_RDWR), size, kReadWrite, address);
 }

@@ -67,6 +67,12 @@ class Section final : public Segment {
   View view_;
 };
 
+std::unique_ptr<Mapping> map_section(const std::string& name, size_t size, DWORD access) {
+  const Handle section(OpenFileMappingA(access, FALSE, name.c_str()));
+  if (!section) throw_last_error("cannot open shared memory");
+  return std::make_unique<View>(section, size, access);
+}
+
 unsigned __stdcall run_thread(void* pointer) noexcept {
   using Body = std::function<void()>;
   (*std::unique_ptr<Body>(static_cast<Body*>(pointer)))();
@@ -78,9 +84,11 @@ unsigned __stdcall run_thread(void* pointer) noexcept {
 std::unique_ptr<Segment> create_segment(size_t size) { return std::make_unique<Section>(size); }
 
 std::unique_ptr<Mapping> map_read_only(const std::string& locator, size_t size) {
-  const Handle section(OpenFileMappingA(FILE_MAP_READ, FALSE, locator.c_str()));
-  if (!section) throw_last_error("cannot open shared memory");
-  return std::make_unique<View>(section, size, FILE_MAP_READ);
+  return map_section(locator, size, FILE_MAP_READ);
+}
+
+std::unique_ptr<Mapping> map_writable(const std::string& locator, size_t size) {
+  return map_section(locator, size, FILE_MAP_WRITE);
 }
 
 std::unique_ptr<Mapping> map_over(const std::string&, size_t, uint8_t*) {

@@ -56,7 +56,7 @@ class Scene {
         kernel_(find_kernel(option(argument, "kernel"))),
         iterations_(number_option(argument, "iterations", 10'000'000)),
         pool_(number_option(argument, "threads", 1024)) {
-    info.flags = PP_INFO_OPAQUE;
+    info.flags = PP_INFO_OPAQUE | PP_INFO_STRIPS;
     info.x = -2.3;
     info.y = -1.25;
     info.width = 3.2;
@@ -66,8 +66,10 @@ class Scene {
   }
 
   pp_result render(pp_frame& frame) {
+    if (frame.flags & PP_FRAME_STRIP) return draw_strip(frame) ? PP_OK : PP_ABANDONED;
     const bool is_final = frame.flags & PP_FRAME_FINAL;
-    const bool is_new = frame.flags & PP_FRAME_VIEW_CHANGED || frame.format != palette_.format() || step_ == 0;
+    const bool is_new =
+        frame.flags & PP_FRAME_VIEW_CHANGED || frame.format != palette_.format() || step_ == 0 || has_panned_;
     if (is_new) {
       draw_first_picture(frame);
     } else if (step_ > 1 && !is_final && !(rest() && refine(frame, /*may_abandon=*/true))) {
@@ -84,8 +86,31 @@ class Scene {
   }
 
  private:
+  // Only beside a finished picture, and only as fast as a first picture would be.
+  bool draw_strip(const pp_frame& frame) {
+    const pp_point corner = lattice_corner(frame);
+    const pp_point moved{corner.x - corner_.x, corner.y - corner_.y};
+    if (step_ != 1 || moved.x != std::round(moved.x) || moved.y != std::round(moved.y)) return false;
+    has_panned_ = true;
+    const pp_rect strip = frame.outdated;
+    const auto deadline = Clock::now() + kFirstPictureBudget;
+    const Sampler sampler = sampler_for(frame);
+    std::atomic<bool> is_late = false;
+    pool_.for_each(strip.height, [&](int row) {
+      if (Clock::now() > deadline) return void(is_late = true);
+      sampler.sample_row(strip.y + row, strip.x, strip.x + strip.width, 1, pp_row(&frame, strip.y + row));
+    });
+    return !is_late;
+  }
+
+  Sampler sampler_for(const pp_frame& frame) const {
+    return {frame, palette_, kernel_, iterations_ ? iterations_ : iterations_for(frame.view.zoom)};
+  }
+
   void draw_first_picture(const pp_frame& frame) {
     began_ = Clock::now();
+    corner_ = lattice_corner(frame);
+    has_panned_ = false;
     if (frame.format != palette_.format()) palette_ = Palette(frame.format);
     samples_.resize(static_cast<size_t>(frame.width) * frame.height);
     step_ = 2 * kCoarsestStep;
@@ -103,7 +128,7 @@ class Scene {
 
   bool refine(const pp_frame& frame, bool may_abandon) {
     const int step = step_ / 2;
-    const Sampler sampler{frame, palette_, kernel_, iterations_ ? iterations_ : iterations_for(frame.view.zoom)};
+    const Sampler sampler = sampler_for(frame);
     std::atomic<bool> abandoned = false;
     pool_.for_each((frame.height + step - 1) / step, [&](int index) {
       if (may_abandon && host_.is_stale(&host_)) {
@@ -112,7 +137,7 @@ class Scene {
       }
       const bool is_half_done = step < kCoarsestStep && index % 2 == 0;
       const int y = index * step;
-      sampler.sample_row(y, is_half_done ? step : 0, is_half_done ? 2 * step : step, sample_row(frame, y));
+      sampler.sample_row(y, is_half_done ? step : 0, frame.width, is_half_done ? 2 * step : step, sample_row(frame, y));
     });
     if (!abandoned) step_ = step;
     return !abandoned;
@@ -140,6 +165,8 @@ class Scene {
   Palette palette_{PP_FORMAT_BYTE_RGBA_PRE};
   std::vector<uint32_t> samples_;  // one for each pixel, valid at multiples of step_
   int step_ = 0;                   // 0 while there are no samples
+  pp_point corner_{};              // of the samples
+  bool has_panned_ = false;        // away from them
   Clock::time_point began_;
 };
 

@@ -1,5 +1,7 @@
 #include "mandelbrot/sampler.h"
 
+#include <cmath>
+
 namespace pixelpane::mandelbrot {
 namespace {
 
@@ -11,17 +13,25 @@ bool is_known_inside(pp_point c) {
 
 }  // namespace
 
-void Sampler::sample_row(int y, int first, int step, uint32_t* row) const {
+pp_point lattice_corner(const pp_frame& frame) {
+  const auto along = [origin = frame.to_world.origin](pp_point axis) {
+    return std::round((origin.x * axis.x + origin.y * axis.y) / (axis.x * axis.x + axis.y * axis.y) * 0x1p20) / 0x1p20;
+  };
+  return {along(frame.to_world.right), along(frame.to_world.down)};
+}
+
+void Sampler::sample_row(int y, int first, int end, int step, uint32_t* row) const {
   Batch batch;
   int columns[Batch::kCapacity];
   uint32_t colours[Batch::kCapacity];
-  const pp_point start = pp_to_world(&frame, 0.5, y + 0.5), right = frame.to_world.right;
-  const int width = frame.width;
+  const pp_point corner = lattice_corner(frame), right = frame.to_world.right, down = frame.to_world.down;
+  const pp_point start{(corner.y + (y + 0.5)) * down.x, (corner.y + (y + 0.5)) * down.y};
 
-  for (int x = first; x < width;) {
+  for (int x = first; x < end;) {
     int count = 0;
-    for (; x < width && count < Batch::kCapacity; x += step) {
-      const pp_point c{start.x + x * right.x, start.y + x * right.y};
+    for (; x < end && count < Batch::kCapacity; x += step) {
+      const double across = corner.x + (x + 0.5);
+      const pp_point c{start.x + across * right.x, start.y + across * right.y};
       if (is_known_inside(c)) {
         row[x] = palette.inside();
         continue;

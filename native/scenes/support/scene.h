@@ -7,6 +7,11 @@
 
 namespace pixelpane {
 
+// For a scene with PP_INFO_STRIPS that otherwise draws every pixel.
+inline pp_rect area_to_draw(const pp_frame& frame) {
+  return frame.flags & PP_FRAME_STRIP ? frame.outdated : pp_rect{0, 0, frame.width, frame.height};
+}
+
 // Presents a C++ class as a pp_renderer, and turns its exceptions into errors. The class has:
 //   Scene(const pp_host& host, std::string_view argument, pp_info& info);
 //   pp_result render(pp_frame& frame);
@@ -15,7 +20,7 @@ template <class Scene>
 class SceneExport {
  public:
   static const pp_renderer* table() {
-    static constexpr pp_renderer kTable{sizeof(pp_renderer), PP_ABI_VERSION, create, render, command, destroy};
+    static constexpr pp_renderer kTable{sizeof(pp_renderer), PP_ABI_VERSION, create, render, command, destroy, nullptr};
     return &kTable;
   }
 

@@ -13,7 +13,8 @@ struct Run {
   uint32_t pixel;
 };
 
-// Writes each pixel of a row once.
+// Writes each pixel of a row once. The row starts at a multiple of kRunAlignment pixels.
+inline constexpr int kRunAlignment = 8;
 using RunWriter = void (*)(uint32_t* row, std::span<const Run> runs);
 
 // Compilers turn the inner loop into SSE2 or NEON stores.

@@ -13,6 +13,8 @@ namespace {
 
 constexpr int kTilesASide = 11;
 constexpr double kTileSize = 256;
+// A pixel whose centre is on an edge shows the tile after it, whatever rounding errors pans have left in the view.
+constexpr double kTieBreak = 1e-7;
 
 // Follows one world coordinate along a row of pixels, from one grid line to the next.
 class AxisWalk {
@@ -50,7 +52,7 @@ class AxisWalk {
 class Tiles {
  public:
   Tiles(const pp_host&, std::string_view, pp_info& info) {
-    info.flags = PP_INFO_OPAQUE | PP_INFO_START_AT_CORNER;
+    info.flags = PP_INFO_OPAQUE | PP_INFO_START_AT_CORNER | PP_INFO_STRIPS;
     info.width = info.height = kTilesASide * kTileSize;
     info.min_zoom = 1.0 / 64;
     info.max_zoom = 64;
@@ -60,22 +62,26 @@ class Tiles {
     // Unrotated, all rows of pixels in one row of tiles are alike.
     const bool is_upright = frame.to_world.right.y == 0;
     double tile_row = NAN;
-    for (int y = 0; y < frame.height; ++y) {
-      const pp_point start = pp_to_world(&frame, 0.5, y + 0.5);
+    pp_rect area = area_to_draw(frame);
+    area.width += area.x % kRunAlignment;
+    area.x -= area.x % kRunAlignment;
+    for (int y = area.y; y < area.y + area.height; ++y) {
+      const pp_point centre = pp_to_world(&frame, area.x + 0.5, y + 0.5),
+                     start{centre.x + kTieBreak, centre.y + kTieBreak};
       const double previous = std::exchange(tile_row, std::floor(start.y / kTileSize));
-      if (!is_upright || tile_row != previous) find_runs(frame, start);
-      write_(pp_row(&frame, y), runs_);
+      if (!is_upright || tile_row != previous) find_runs(frame, start, area.width);
+      write_(pp_row(&frame, y) + area.x, runs_);
     }
     return PP_OK;
   }
 
  private:
-  void find_runs(const pp_frame& frame, pp_point start) {
+  void find_runs(const pp_frame& frame, pp_point start, int width) {
     const std::array tile{pp_pixel(frame.format, 255, 0, 0, 255), pp_pixel(frame.format, 0, 255, 0, 255)};
     const uint32_t sea = pp_pixel(frame.format, 0, 0, 255, 255);
-    AxisWalk column(start.x, frame.to_world.right.x, frame.width), row(start.y, frame.to_world.right.y, frame.width);
+    AxisWalk column(start.x, frame.to_world.right.x, width), row(start.y, frame.to_world.right.y, width);
     runs_.clear();
-    for (int x = 0; x < frame.width;) {
+    for (int x = 0; x < width;) {
       column.advance_to(x);
       row.advance_to(x);
       x = std::min(column.exit(), row.exit());

@@ -17,7 +17,8 @@ const WINDOW_MS = 1000;
 export class FrameHistory {
   readonly samples: Sample[] = [];
 
-  add({ renderTime, presentTime, latency }: PresentedFrame, time: number): void {
+  add({ renderTime, presentTime, latency, isRepeat }: PresentedFrame, time: number): void {
+    if (isRepeat) return;
     const gap = time - (this.samples.at(-1)?.time ?? Number.NEGATIVE_INFINITY);
     this.samples.push({ renderTime, presentTime, latency, time, interval: gap < REST_MS ? gap : undefined });
     if (this.samples.length > HISTORY_LENGTH) this.samples.shift();

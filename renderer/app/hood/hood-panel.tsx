@@ -17,6 +17,7 @@ const tune = (change: Tuning): void => useUi.setState(({ tuning }) => ({ tuning:
 export function HoodPanel(): ReactElement {
   const hasCanvas = useUi((state) => state.canvas !== null);
   const { transport, presenter, layout, pixelFormat, info } = useUi((state) => state.status);
+  const reusePans = useUi((state) => state.tuning.reusePans ?? true);
   if (!hasCanvas || !transport || !layout) {
     return (
       <SidePanel title="Under the hood">
@@ -56,6 +57,15 @@ export function HoodPanel(): ReactElement {
         options={FORMATS.map(([format, name]) => [format, name, (info?.format ?? format) !== format] as const)}
         value={pixelFormat}
         onChange={(format) => tune({ pixelFormat: format })}
+      />
+      <Segmented
+        label="A pan draws"
+        options={[
+          ['strips', 'New strips'],
+          ['all', 'Everything'],
+        ]}
+        value={reusePans ? 'strips' : 'all'}
+        onChange={(what) => tune({ reusePans: what === 'strips' })}
       />
     </SidePanel>
   );

@@ -1,0 +1,3 @@
+/** The bundler assembles kernels.wat. */
+declare const bytes: Uint8Array<ArrayBuffer>;
+export default bytes;

@@ -1,0 +1,234 @@
+import type { MessagePortMain } from 'electron';
+import type { Grant } from '../../common/bridge.ts';
+import type { CanvasMetrics } from '../../common/commands.ts';
+import { messageOf } from '../../common/errors.ts';
+import { isEmpty } from '../../common/geometry.ts';
+import type { CanvasSettings, Command, HostMessage, Letter, Notice, PageMessage } from '../../common/protocol.ts';
+import { segmentBytes } from '../../common/surface-layout.ts';
+import type { View } from '../../common/view.ts';
+import type { Framing } from './camera.ts';
+import { FrameOutbox, type OutboxContext } from './frame-outbox.ts';
+import type { RendererHandle, RendererSource } from './renderer-source.ts';
+import { RunningRenderer } from './running-renderer.ts';
+import { checkView, parseCommand, parsePageMessage } from './validation.ts';
+
+/** A batch with this many bad commands is not worth reading on. */
+const MAX_FAILURES = 8;
+
+/** The main process's handle on one mounted canvas. */
+export interface HostedCanvas extends RendererHandle {
+  /** The renderer's name, and the canvas's `viewKey`. */
+  readonly renderer: string;
+  readonly viewKey: string | undefined;
+  /** The newest view, drawn or not, with the canvas's size. Undefined until the canvas has had a size. */
+  readonly framing: Framing | undefined;
+  setView(view: Partial<View>): void;
+}
+
+export interface ServerOptions extends Pick<OutboxContext, 'bytesLeft' | 'storagePath'> {
+  renderer: string;
+  viewKey: string | undefined;
+  source: RendererSource;
+  /** Where an earlier canvas with the same key left off. */
+  resumeFrom: Framing | undefined;
+  onMessage(name: string, data: Uint8Array): void;
+  onClose(): void;
+}
+
+/** Serves one canvas over its port. */
+export class CanvasServer implements HostedCanvas {
+  readonly renderer: string;
+  readonly viewKey: string | undefined;
+
+  readonly #port: MessagePortMain;
+  readonly #options: ServerOptions;
+  readonly #running: RunningRenderer;
+  readonly #outbox: FrameOutbox;
+  #settings: Partial<CanvasSettings> = {};
+  /** What goes to the page in one message at the end of this turn. */
+  #notices: Notice[] = [];
+  /** One for each such message that the page has yet to read. */
+  readonly #receipts: (() => void)[] = [];
+  #serial = 0;
+  #hasUsableSize = false;
+  #mustRedrawAll = false;
+  #isClosed = false;
+
+  constructor(port: MessagePortMain, options: ServerOptions) {
+    this.renderer = options.renderer;
+    this.viewKey = options.viewKey;
+    this.#port = port;
+    this.#options = options;
+    this.#running = new RunningRenderer(options.source, options.resumeFrom, {
+      started: (info) => {
+        this.#post({ type: 'ready', info });
+        this.#draw();
+      },
+      moved: this.#draw,
+      frame: () => this.#outbox.onFrame(),
+      notice: (notice) => this.#announce(notice),
+      failure: this.#report,
+      stall: (stalled) => this.#post({ type: 'stalled', stalled }),
+      ended: (error, next) => {
+        this.#flushNotices();
+        if (next === 'wait' || next === 'nothing') this.#report(error, Number.POSITIVE_INFINITY);
+        else this.#post({ type: 'restarting', reason: error.message, isFault: next === 'restart' });
+        if (next === 'nothing') this.close();
+      },
+    });
+    this.#outbox = new FrameOutbox(this.#running, {
+      ...options,
+      post: this.#post,
+      changed: this.#draw,
+      failure: this.#report,
+    });
+    port.on('message', ({ data }) => this.#reporting(() => this.#receive(parsePageMessage(data))));
+    port.on('close', () => this.close());
+    port.start();
+  }
+
+  get framing(): Framing | undefined {
+    return this.#running.camera.framing;
+  }
+
+  get sharedBytes(): number {
+    const { surface } = this.#running;
+    return surface ? segmentBytes(surface.layout) : 0;
+  }
+
+  setView(view: Partial<View>): void {
+    checkView(view);
+    this.#run([{ type: 'view', view }]);
+  }
+
+  send(name: string, data: string | Uint8Array = ''): void {
+    this.#run([{ type: 'custom', name, data }]);
+  }
+
+  ask(name: string, data?: string | Uint8Array): Promise<Uint8Array> {
+    return this.#running.ask(name, data);
+  }
+
+  grant(generation: unknown): Promise<Grant | undefined> {
+    return this.#outbox.grant(generation);
+  }
+
+  announceBlank(): void {
+    this.#post({ type: 'blank' });
+  }
+
+  close(): void {
+    if (this.#isClosed) return;
+    this.#flushNotices();
+    this.#post({ type: 'closed' });
+    this.#isClosed = true;
+    void this.#running.dispose();
+    this.#outbox.close();
+    this.#port.close();
+    this.#options.onClose();
+  }
+
+  #receive(message: PageMessage<unknown>): void {
+    if (this.#isClosed) return;
+    if (message.type === 'commands') {
+      this.#serial = message.serial;
+      this.#run(message.commands);
+    } else if (message.type === 'taken') this.#outbox.onTaken(message.generation);
+    else if (message.type === 'read') this.#receipts.shift()?.();
+    else this.#outbox.onAttached(message.generation, message.ok).catch(this.#report);
+  }
+
+  #run(commands: unknown[]): void {
+    if (this.#isClosed) return;
+    let inputs = 0;
+    const steps = commands.map((each) => () => {
+      const command = parseCommand(each);
+      if (command.type === 'input') inputs++;
+      this.#execute(command);
+    });
+    this.#reporting(...steps);
+    if (inputs < commands.length) this.#draw(); // Whether input needs a frame is for the renderer to say.
+    this.#running.wake();
+  }
+
+  #execute(command: Command): void {
+    if (command.type === 'resize') this.#resize(command);
+    else if (command.type === 'configure') this.#configure(command);
+    else if (command.type === 'custom' || command.type === 'input') this.#forward(command);
+    else if (command.type === 'redraw') this.#mustRedrawAll = true;
+    else this.#running.camera.apply(command);
+  }
+
+  #resize(metrics: CanvasMetrics): void {
+    this.#hasUsableSize = false;
+    if (isEmpty(metrics)) return;
+    this.#running.camera.resize(metrics);
+    this.#hasUsableSize = true;
+  }
+
+  #configure(settings: CanvasSettings): void {
+    this.#settings = this.#outbox.settings = settings;
+    this.#running.camera.keepFitted(settings.fit);
+  }
+
+  #forward(letter: Letter): void {
+    const { ticket } = letter;
+    try {
+      this.#running.post(
+        letter,
+        ticket === undefined ? undefined : (reply) => this.#announce({ type: 'reply', ticket, reply }),
+      );
+    } catch (error) {
+      if (ticket !== undefined) this.#announce({ type: 'reply', ticket, reply: { error: messageOf(error) } });
+      else if (letter.type === 'custom' || this.#running.info) throw error;
+    }
+  }
+
+  readonly #draw = (): void =>
+    this.#reporting(() => {
+      const { framing } = this;
+      const { crisp, follow, reusePans } = this.#settings;
+      if (!this.#hasUsableSize) return this.#running.pause();
+      if (follow && framing) {
+        const { width, height } = framing.metrics;
+        this.#post({ type: 'aim', serial: this.#serial, view: framing.view, width, height });
+      }
+      // If there is no memory for a new surface, the next command tries again.
+      if (!this.#outbox.prepare()) return;
+      this.#running.requestFrame(this.#serial, { redrawAll: this.#mustRedrawAll, crisp, reusePans });
+      this.#mustRedrawAll = false;
+    });
+
+  #announce(notice: Notice): void {
+    if (this.#notices.push(notice) === 1) setImmediate(() => this.#flushNotices());
+    if (notice.type === 'message') this.#options.onMessage(notice.name, notice.data);
+  }
+
+  #flushNotices(): void {
+    const notices = this.#notices.splice(0);
+    if (notices.length === 0) return;
+    this.#receipts.push(this.#running.receiptFor(notices));
+    this.#post({ type: 'notices', notices });
+  }
+
+  readonly #post = (message: HostMessage): void => {
+    if (!this.#isClosed) this.#port.postMessage(message);
+  };
+
+  readonly #report = (error: unknown, afterFrame = this.#running.frames): void => {
+    this.#post({ type: 'error', message: messageOf(error), afterFrame });
+  };
+
+  /** Nothing that a page sends may throw in the main process. Goes on past a failure, and reports the first. */
+  #reporting(...steps: (() => void)[]): void {
+    let failures = 0;
+    for (const step of steps) {
+      try {
+        step();
+      } catch (error) {
+        if (++failures === 1) this.#report(error);
+        if (failures === MAX_FAILURES) return;
+      }
+    }
+  }
+}

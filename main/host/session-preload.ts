@@ -1,0 +1,24 @@
+import type { IpcMainEvent, Session } from 'electron';
+import { CHANNELS } from '../../common/bridge.ts';
+import { libPath, loadElectron } from './files.ts';
+
+/** A window's own listeners hear a message first, and only the first answer counts. */
+function denyHost(event: IpcMainEvent): void {
+  event.returnValue = false;
+}
+
+/** Has our preload run, beside the app's own, in every page that the session loads from now on. */
+export function addPreload(session: Session): void {
+  const { ipcMain } = loadElectron();
+  if (ipcMain.listenerCount(CHANNELS.hasHost) === 0) ipcMain.on(CHANNELS.hasHost, denyHost);
+
+  const filePath = libPath('session-preload.cjs');
+  // Electron 35 replaced the second pair of functions with the first.
+  if (typeof session.registerPreloadScript === 'function') {
+    const isThere = session.getPreloadScripts().some((script) => script.filePath === filePath);
+    if (!isThere) session.registerPreloadScript({ type: 'frame', filePath });
+  } else {
+    const older = session as unknown as { getPreloads(): string[]; setPreloads(files: string[]): void };
+    older.setPreloads([...new Set([...older.getPreloads(), filePath])]);
+  }
+}

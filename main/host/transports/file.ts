@@ -1,0 +1,124 @@
+// The one kind of descriptor that a sandboxed page can hold is that of a file in its own storage, in a worker. This end
+// finds that file, takes its name away, and writes each frame's parts to its start. The two then share the system's cache.
+//
+// The file is only ever written, off this thread, and never mapped or read again. So whatever the page does to it, such
+// as truncating it, spoils its own picture and nothing else.
+import { randomBytes, randomInt } from 'node:crypto';
+import { constants, type FileHandle, lstat, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { FileGrant } from '../../../common/bridge.ts';
+import { messageOf } from '../../../common/errors.ts';
+import { packedBytes } from '../../../common/pixel-format.ts';
+import type { Parcel } from '../../../common/protocol.ts';
+import { libPath } from '../files.ts';
+import type { Surface } from '../surface.ts';
+import type { FrameSender, SenderContext } from './sender.ts';
+
+/** Where Chromium keeps the files of storage buckets, below a session's folder. It numbers them as it makes them. */
+const NUMBERED = Symbol('numbered');
+const BUCKET_FILES = ['WebStorage', NUMBERED, 'FileSystem', 't', NUMBERED, NUMBERED] as const;
+
+/** Ours has just been made, so it is among the newest of its folder. */
+const NEWEST = 256;
+
+async function* matching(folder: string, [part, ...rest]: readonly (string | symbol)[]): AsyncGenerator<string> {
+  if (part === undefined) yield folder;
+  else if (typeof part === 'string') yield* matching(path.join(folder, part), rest);
+  else {
+    const names = (await readdir(folder).catch(() => [])).filter((name) => /^\d+$/.test(name));
+    for (const name of names.sort((a, b) => Number(b) - Number(a)).slice(0, NEWEST))
+      yield* matching(path.join(folder, name), rest);
+  }
+}
+
+/** Opens a file only if it has the proof's odd length and is no older, and keeps it only if it is the proof. */
+async function openIfProof(file: string, proof: string, since: number): Promise<FileHandle | undefined> {
+  const stats = await lstat(file).catch(() => undefined);
+  if (!stats?.isFile() || stats.size !== proof.length || stats.mtimeMs < since) return undefined;
+  const handle = await open(file, constants.O_RDWR | (constants.O_NOFOLLOW ?? 0));
+  const read = await handle.read(Buffer.alloc(proof.length), 0, proof.length, 0).catch(() => undefined);
+  if (read?.buffer.toString('latin1') === proof) return handle;
+  await handle.close();
+}
+
+/**
+ * A file with no name goes with its last descriptor, even after `kill -9`. An empty one takes its place in one step,
+ * because Chromium never finishes closing a file that it cannot find. Where an open file cannot be replaced it stays,
+ * and the worker removes it in the end.
+ */
+async function takeName(file: string, handle: FileHandle): Promise<void> {
+  const empty = `${file}.empty`;
+  try {
+    await writeFile(empty, '', { flag: 'wx', mode: 0o600 });
+    if ((await handle.stat()).nlink === 0) throw new Error('the page has closed it already');
+    await rename(empty, file);
+  } catch {
+    await rm(empty, { force: true }).catch(() => {});
+  }
+}
+
+export class FileSender implements FrameSender {
+  readonly #proof = randomBytes(randomInt(100, 2000)).toString('hex');
+  /** Some file systems keep times in steps of two seconds. */
+  readonly #since = Date.now() - 5000;
+  #file?: Promise<FileHandle>;
+  #pixels = new Uint8Array();
+  /** A frame of a surface that has been replaced may still be on its way. */
+  #writing: Promise<unknown> = Promise.resolve();
+  #writers = 0;
+
+  constructor(private readonly context: SenderContext) {}
+
+  async grant(): Promise<FileGrant> {
+    this.context.storagePath();
+    const worker = libPath('file-worker.js');
+    return {
+      transport: 'file',
+      proof: this.#proof,
+      workerUrl: pathToFileURL(worker).href,
+      workerSource: await readFile(worker, 'utf8'),
+    };
+  }
+
+  async prove(): Promise<void> {
+    this.#file ??= this.#find();
+    await this.#file;
+  }
+
+  load(parcel: Parcel, surface: Surface): Promise<Parcel> {
+    const length = packedBytes(parcel.parts);
+    const capacity = packedBytes([surface.layout]);
+    if (this.#pixels.length !== capacity || this.#writers > 0) this.#pixels = new Uint8Array(capacity);
+    const pixels = surface.pack(parcel.frame.buffer, parcel.parts, this.#pixels).subarray(0, length);
+    const write = (): Promise<Parcel> => this.#write(pixels).then(() => parcel);
+    this.#writers++;
+    const written = this.#writing.then(write, write).finally(() => this.#writers--);
+    this.#writing = written;
+    return written;
+  }
+
+  close(): void {
+    this.#file?.then((file) => file.close()).catch(() => {});
+  }
+
+  async #find(): Promise<FileHandle> {
+    for await (const file of matching(this.context.storagePath(), BUCKET_FILES)) {
+      const handle = await openIfProof(file, this.#proof, this.#since);
+      if (!handle) continue;
+      await takeName(file, handle);
+      return handle;
+    }
+    throw new Error("the main process could not find the page's file in the session's storage");
+  }
+
+  async #write(pixels: Uint8Array): Promise<void> {
+    try {
+      const file = await this.#file;
+      for (let at = 0; file && at < pixels.length; )
+        at += (await file.write(pixels, at, pixels.length - at, at)).bytesWritten;
+    } catch (error) {
+      throw new Error(`the page's file could not be written (${messageOf(error)})`);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+// ImageData takes no shared memory and wants RGBA with straight alpha, so the software path has exactly one copy.
+import type { Point, Rect } from '../../../common/geometry.ts';
+import { BYTES_PER_PIXEL, isBlueFirst } from '../../../common/pixel-format.ts';
+import { wrap } from '../../../common/scroll.ts';
+import { BAND_BYTES, kernels } from './kernels.ts';
+import { bytesOf, type Picture } from './presenter.ts';
+
+/** Packs rows of the picture, which may wrap round, into the band. */
+function gather({ source, viewport, scroll }: Picture, rect: Rect, band: Uint8ClampedArray): void {
+  const bytes = bytesOf(source);
+  const stride = source.width * BYTES_PER_PIXEL;
+  const rowBytes = rect.width * BYTES_PER_PIXEL;
+  const left = wrap(scroll.x + rect.x, viewport.width) * BYTES_PER_PIXEL;
+  const firstBytes = Math.min(rowBytes, viewport.width * BYTES_PER_PIXEL - left);
+  for (let y = 0; y < rect.height; ) {
+    const row = wrap(scroll.y + rect.y + y, viewport.height);
+    const start = (viewport.y + row) * stride + viewport.x * BYTES_PER_PIXEL;
+    const rows = firstBytes === stride ? Math.min(rect.height - y, viewport.height - row) : 1;
+    band.set(bytes.subarray(start + left, start + left + firstBytes * rows), y * rowBytes);
+    if (firstBytes < rowBytes)
+      band.set(bytes.subarray(start, start + rowBytes - firstBytes), y * rowBytes + firstBytes);
+    y += rows;
+  }
+}
+
+/** Converts a rectangle of the picture a band at a time, so that each is still in the cache when it is used. */
+export function inBands(
+  picture: Picture,
+  rect: Rect,
+  isOpaque: boolean,
+  use: (band: ImageData, top: number) => void,
+): void {
+  const mustSwap = isBlueFirst(picture.source.format);
+  const { band, swapRedAndBlue, unpremultiply } = kernels(mustSwap || !isOpaque);
+  const bandRows = Math.floor(BAND_BYTES / (rect.width * BYTES_PER_PIXEL));
+  let image: ImageData | undefined;
+  for (let top = rect.y; top < rect.y + rect.height; top += bandRows) {
+    const height = Math.min(bandRows, rect.y + rect.height - top);
+    if (image?.height !== height)
+      image = new ImageData(band.subarray(0, height * rect.width * BYTES_PER_PIXEL), rect.width);
+    gather(picture, { ...rect, y: top, height }, band);
+    if (mustSwap) swapRedAndBlue(image.data.length);
+    if (!isOpaque) unpremultiply(image.data.length);
+    use(image, top);
+  }
+}
+
+/** Draws a rectangle of the picture on canvases whose corners lie at `corner` in the picture. */
+export function putPixels(
+  picture: Picture,
+  rect: Rect,
+  isOpaque: boolean,
+  contexts: CanvasImageData[],
+  corner: Point,
+): void {
+  inBands(picture, rect, isOpaque, (band, top) => {
+    for (const context of contexts) context.putImageData(band, rect.x - corner.x, top - corner.y);
+  });
+}

@@ -63,5 +63,10 @@ export interface PictureInfo {
   /** Counts from 0. The frames of an animation are pages too. */
   page: number;
   pageCount: number;
+  /** Absent for a still. */
+  animation?: 'playable' | 'firstFrameOnly';
   metadata: MetadataNode[];
 }
+
+export const holdsAllPages = (format: ExportFormat, { animation }: PictureInfo): boolean =>
+  format === 'tiff' || (format === 'webp' && animation === 'playable');

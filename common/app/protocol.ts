@@ -2,6 +2,7 @@
 import type { ViewCommand } from '../commands.ts';
 import type { Transport } from '../protocol.ts';
 import type { ExportFormat, PictureInfo } from './picture.ts';
+import type { Corner, MetadataEdits } from './writing.ts';
 
 export const APP_CHANNELS = { action: 'app:action', drop: 'app:drop', event: 'app:event' } as const;
 
@@ -42,7 +43,7 @@ export interface Task {
 
 export interface Notice {
   id: number;
-  kind: 'error' | 'done';
+  kind: 'error' | 'warning' | 'done';
   text: string;
 }
 
@@ -53,6 +54,12 @@ export interface AppState {
   renderer?: string;
   overviewRenderer?: string;
   picture?: PictureInfo;
+  isPlaying?: boolean;
+  /** Whether the picture came inside a saved view. */
+  isEmbedded?: boolean;
+  /** What the export that is being chosen would leave out, or why it would fail. */
+  exportPreview?: { leftOut: string[]; fault?: string };
+  overlayName?: string;
   tasks: Task[];
   notices: Notice[];
   recent: string[];
@@ -61,12 +68,20 @@ export interface AppState {
 
 export interface ExportChoice {
   /** The whole picture, or what the canvas shows. */
-  subject: 'picture' | 'view';
+  subject: 'picture' | 'view' | 'recording';
   format: ExportFormat;
   /** Without it a JPEG that needs no change is copied. */
   quality?: number;
   srgb: boolean;
   strip: boolean;
+  stripLocation?: boolean;
+  set?: MetadataEdits;
+  /** `all` is as many as the format holds, and `each` is a file for each. */
+  pages?: 'all' | 'one' | 'each';
+  /** Of the file that was chosen last. The opacity is in percent. */
+  overlay?: { corner: Corner; opacity: number };
+  /** A flight goes from the scene's home view to the current one. */
+  recording?: { frames: number; fps: number; flies: boolean };
 }
 
 /** From the page or the menu. None names a path. */
@@ -78,8 +93,10 @@ export type Action =
   | { type: 'clearRecent' }
   | { type: 'stepFile'; by: 1 | -1 }
   | { type: 'stepPage'; by: 1 | -1 }
-  | { type: 'export'; choice: ExportChoice }
-  | { type: 'saveView' }
+  | { type: 'togglePlay' }
+  | { type: 'export' | 'previewExport'; choice: ExportChoice }
+  | { type: 'chooseOverlay' | 'join' | 'extract' }
+  | { type: 'saveView'; embed?: boolean }
   | { type: 'cancel'; id: number }
   | { type: 'notify'; kind: Notice['kind']; text: string }
   | { type: 'dismiss'; id: number }

@@ -2,6 +2,14 @@ import { existsSync } from 'node:fs';
 import { MAX_SIDE, type Size, type View } from 'pixelpane/main';
 import { EXPORT_FORMATS } from '../../common/app/picture.ts';
 import { PRESENTERS, SCENES } from '../../common/app/protocol.ts';
+import {
+  CORNERS,
+  DEFAULT_FPS,
+  faultIn,
+  type MetadataEdits,
+  TEXT_KEYS,
+  WRITING_LIMITS,
+} from '../../common/app/writing.ts';
 import { TRANSPORTS } from '../../common/protocol.ts';
 import { VIEW_LIMITS } from '../../common/view.ts';
 import { isChromiumSwitch } from './chromium-switches.ts';
@@ -63,6 +71,30 @@ function readView(text: string): Partial<View> {
   return { x, y, ...(zoom !== undefined && { zoom }), ...(rotation !== undefined && { rotation }) };
 }
 
+/** With a point or a comma, but not "1,200", which could mean either. */
+const decimal = (text: string): number =>
+  /^(\d*\.\d+|\d+(,\d\d?)?)$/.test(text.trim()) ? Number(text.replace(',', '.')) : Number.NaN;
+
+function readFps(text: string): number {
+  const { minFps, maxFps } = WRITING_LIMITS;
+  return decimal(text) >= minFps && decimal(text) <= maxFps ? decimal(text) : refuse(`from ${minFps} to ${maxFps}`);
+}
+
+/** As a percentage. Both "0.4" and "40%" are understood, and "1" is opaque. */
+function readOpacity(text: string): number {
+  const number = decimal(text.replace(/%$/, ''));
+  const percent = Math.round(number <= 1 && !text.endsWith('%') ? number * 100 : number);
+  return percent >= 1 && percent <= 100 ? percent : refuse('from 0.01 to 1, or from 1% to 100%');
+}
+
+function readEdit(text: string): MetadataEdits {
+  const [, name = '', value = ''] = /^([^=]*)=(.*)$/s.exec(text) ?? [];
+  const key = name.trim().toLowerCase();
+  const keys: string[] = [...TEXT_KEYS, 'dpi'];
+  if (!keys.includes(key)) refuse(`KEY=VALUE, where KEY is one of ${keys.join(', ')}`);
+  return { [key]: key === 'dpi' ? decimal(value) : value };
+}
+
 const FLAGS = {
   scene: choice(SCENES, 'the scene to start with', { picture: 'image' }),
   renderer: path('PATH', 'show a renderer from a shared library'),
@@ -73,12 +105,23 @@ const FLAGS = {
   transport: choice(TRANSPORTS, 'how pixels reach the page (default: the fastest that works)'),
   presenter: choice(PRESENTERS, 'how the page draws them'),
   bare: toggle('only the canvas; nothing is restored or saved'),
-  export: path('OUT', 'write the picture, or with --size a view, and exit'),
+  export: path('OUT', 'write the picture, with --size a view, or a saved view, and exit'),
   'export-dir': path('DIR', 'convert every FILE into this folder, and exit'),
   format: choice(EXPORT_FORMATS, "the format to write (default: by OUT's extension)", { jpg: 'jpeg', tif: 'tiff' }),
   quality: wholeNumber(100, 'from 1 to 100, for JPEG and WebP'),
   srgb: toggle('convert the colours to sRGB'),
   strip: toggle('drop the metadata'),
+  'strip-location': toggle('drop only where it was taken'),
+  set: { value: 'KEY=VALUE', read: readEdit, help: `set ${TEXT_KEYS.join(', ')} or dpi; repeatable` },
+  overlay: path('FILE', 'lay this picture over the result'),
+  'overlay-corner': { ...choice(CORNERS, `${CORNERS.join(', ')} (the default)`), value: 'CORNER' },
+  'overlay-opacity': { value: 'N%', read: readOpacity, help: 'by default 100%' },
+  frames: wholeNumber(WRITING_LIMITS.frames, 'record this many frames into a WebP or a TIFF'),
+  fps: { value: 'F', read: readFps, help: `frames a second (default: ${DEFAULT_FPS})` },
+  'to-view': { value: 'X,Y[,ZOOM[,DEGREES]]', read: readView, help: 'fly there from --view' },
+  split: toggle('with --export-dir, write each page to a file of its own'),
+  embed: toggle('put the picture into the saved view'),
+  extract: path('OUT', 'write the picture that a saved view carries, and exit'),
   force: toggle('replace existing files'),
   help: toggle('show this text'),
   version: toggle('show the version'),
@@ -89,15 +132,22 @@ type FlagName = keyof typeof FLAGS;
 export type Options = { [Name in FlagName]?: ReturnType<(typeof FLAGS)[Name]['read']> } & { files: string[] };
 
 const SHORT_FLAGS: Record<string, string> = { '-h': '--help', '-v': '--version' };
-const EXPORT_ONLY: FlagName[] = ['format', 'quality', 'srgb', 'strip', 'force'];
+const FLAG_NAMES = Object.keys(FLAGS) as FlagName[];
+const EXPORT_ONLY = FLAG_NAMES.slice(FLAG_NAMES.indexOf('format'), FLAG_NAMES.indexOf('force') + 1);
 
-export const isExport = (options: Options): boolean => (options.export ?? options['export-dir']) !== undefined;
+export const isExport = (options: Options): boolean =>
+  (options.export ?? options['export-dir'] ?? options.extract) !== undefined;
 
 /** Exports have more rules, which `runExport` checks. */
 function checkCombination(options: Options): void {
   const { files, scene, renderer } = options;
   if (options.isolated && !renderer) refuse('--isolated needs --renderer');
-  if (options.help || options.version || isExport(options)) return;
+  if (options.help || options.version) return;
+  const fault = faultIn(options.set ?? {});
+  if (fault) refuse(`--set: ${fault}`);
+  const aboutOverlay = FLAG_NAMES.find((name) => name.startsWith('overlay-') && name in options);
+  if (aboutOverlay && !options.overlay) refuse(`--${aboutOverlay} needs --overlay`);
+  if (isExport(options)) return;
   const stray = EXPORT_ONLY.find((name) => name in options);
   if (stray) refuse(`--${stray} needs --export or --export-dir`);
   if (renderer && scene) refuse('give either --scene or --renderer');
@@ -128,6 +178,7 @@ export function parseCommandLine(args: string[]): Options {
   for (let argument = rest.shift(); argument !== undefined; argument = rest.shift()) {
     const [, name = '', inline] = /^--([^=]+)(?:=(.*))?$/s.exec(SHORT_FLAGS[argument] ?? argument) ?? [];
     if (argument === '--') options.files.push(...rest.splice(0));
+    else if (name === 'set') options.set = { ...options.set, ...(readFlag(name, inline, rest) as MetadataEdits) };
     else if (Object.hasOwn(FLAGS, name)) Object.assign(options, { [name]: readFlag(name as FlagName, inline, rest) });
     else if (!argument.startsWith('-') || existsSync(argument)) options.files.push(argument);
     else if (!isChromiumSwitch(name)) refuse(`unknown flag ${JSON.stringify(argument)}; see --help`);
@@ -143,6 +194,7 @@ export function helpText(): string {
   return [
     'Usage: pixelpane [FLAG...] [FILE]',
     '       pixelpane [FILE] --export OUT [FLAG...]',
+    '       pixelpane FILE... --export OUT.tif [FLAG...]',
     '       pixelpane --export-dir DIR --format FORMAT [FLAG...] FILE...',
     '',
     'FILE is a JPEG, PNG, TIFF, WebP, GIF or AVIF picture, or a saved view.',

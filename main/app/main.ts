@@ -43,9 +43,20 @@ async function readOptions(): Promise<Options> {
   }
 }
 
-function exportFiles({ export: output, 'export-dir': outputDir, renderer, page, ...rest }: Options): Promise<number> {
-  const source = renderer === undefined ? undefined : { library: renderer, isolated: rest.isolated };
-  return runExport({ ...rest, output, outputDir, renderer: source, page: page && page - 1 }, pictureOptions());
+function exportFiles({ renderer, page, overlay, ...flags }: Options): Promise<number> {
+  const request = {
+    ...flags,
+    output: flags.export,
+    outputDir: flags['export-dir'],
+    stripLocation: flags['strip-location'],
+    toView: flags['to-view'],
+    overlay: overlay
+      ? { file: overlay, corner: flags['overlay-corner'], opacity: flags['overlay-opacity'] }
+      : undefined,
+    renderer: renderer === undefined ? undefined : { library: renderer, isolated: flags.isolated },
+    page: page && page - 1,
+  };
+  return runExport(request, pictureOptions());
 }
 
 placeUserData();

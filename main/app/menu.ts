@@ -18,7 +18,7 @@ const isMac = process.platform === 'darwin';
 const literal = (text: string): string => text.replaceAll('&', '&&');
 
 /** The menu depends on these alone. */
-export const MENU_STATE = ['scene', 'renderer', 'picture', 'recent', 'preferences'] as const;
+export const MENU_STATE = ['scene', 'renderer', 'picture', 'isPlaying', 'isEmbedded', 'recent', 'preferences'] as const;
 
 export function buildMenu(state: AppState, { act, ask }: MenuTarget): Menu {
   const { scene, renderer, picture, recent, preferences, launch } = state;
@@ -70,6 +70,8 @@ export function buildMenu(state: AppState, { act, ask }: MenuTarget): Menu {
     SEPARATOR,
     action('&Save View…', 'CmdOrCtrl+S', { type: 'saveView' }, hasCanvas && scene !== 'custom'),
     request('&Export…', 'CmdOrCtrl+E', { type: 'showDialog', dialog: 'export' }, hasCanvas),
+    action('&Join Pictures…', undefined, { type: 'join' }),
+    action('Ex&tract Picture…', undefined, { type: 'extract' }, hasPicture && state.isEmbedded === true),
     SEPARATOR,
     { role: isMac ? 'close' : 'quit' },
   ];
@@ -110,6 +112,12 @@ export function buildMenu(state: AppState, { act, ask }: MenuTarget): Menu {
     action('&Previous Picture', 'PageUp', { type: 'stepFile', by: -1 }, hasPicture),
     action('Next Page', 'CmdOrCtrl+PageDown', { type: 'stepPage', by: 1 }, hasPages),
     action('Previous Page', 'CmdOrCtrl+PageUp', { type: 'stepPage', by: -1 }, hasPages),
+    action(
+      state.isPlaying ? 'Pause' : 'Play',
+      undefined,
+      { type: 'togglePlay' },
+      hasPages && picture.animation === 'playable',
+    ),
     SEPARATOR,
     check('&Keep the View', 'keepView'),
   ];

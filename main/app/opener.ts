@@ -1,8 +1,8 @@
 import path from 'node:path';
 import type { View } from 'pixelpane/main';
-import { EXTENSIONS } from '../../common/app/picture.ts';
 import {
   isSavedViewName,
+  isUnpacked,
   MovedPictureError,
   neighbour,
   type PictureStore,
@@ -28,11 +28,10 @@ export interface OpenerParts {
   tasks: Tasks;
   scenes: Scenes;
   pictures: PictureStore;
+  cacheDir: string;
+  /** Called when a file has opened at no particular page. */
+  play(): void;
 }
-
-/** GTK's filters tell capitals apart. */
-const inBothCases = (extensions: readonly string[]): string[] =>
-  extensions.flatMap((extension) => [extension, extension.toUpperCase()]);
 
 /** Opens pictures and saved views. Until one can be shown, and if it cannot, the current scene stays. */
 export class Opener {
@@ -48,7 +47,9 @@ export class Opener {
   }
 
   async choose(): Promise<void> {
-    const file = await this.#ask('Open', [SAVED_VIEW_EXTENSION], this.#cursor);
+    const { dialogs, store } = this.#parts;
+    const beside = this.#cursor ?? store.getState().recent[0];
+    const [file] = await dialogs.picturesToOpen('Open', { beside, otherExtensions: [SAVED_VIEW_EXTENSION] });
     if (file) await this.open(file);
   }
 
@@ -56,7 +57,10 @@ export class Opener {
   async open(name: string, how: OpenHow = {}): Promise<void> {
     const file = path.resolve(name);
     if (!isSavedViewName(file)) return this.#openPicture(file, how, () => this.#remember(file));
-    const saved = await readSavedView(file).catch((error) => this.#findMovedPicture(error));
+    const { tasks, cacheDir } = this.#parts;
+    const saved = await tasks
+      .run(`Opening ${path.basename(file)}`, (context) => readSavedView(file, { ...context, cacheDir }))
+      .catch((error) => this.#findMovedPicture(error));
     if (!saved) return;
     const view = { ...saved.view, ...how.view };
     if (saved.scene === 'image') {
@@ -84,7 +88,13 @@ export class Opener {
     const info = this.#parts.scenes.picture?.info;
     if (!info || info.pageCount < 2) return;
     const page = (info.page + by + info.pageCount) % info.pageCount;
-    await this.#openPicture(info.path, { page, view: this.#viewToKeep() });
+    await (info.animation ? this.showPage(page) : this.#openPicture(info.path, { page, view: this.#viewToKeep() }));
+  }
+
+  /** Another page of the current picture, in the same view. */
+  async showPage(page: number): Promise<void> {
+    const { picture, current } = this.#parts.scenes;
+    if (picture) await this.#openPicture(picture.info.path, { page, view: current?.view });
   }
 
   #viewToKeep(): View | undefined {
@@ -102,9 +112,12 @@ export class Opener {
       const picture = await pictures.open(file, { ...context, page });
       if (context.signal.aborted) return picture.close();
       this.#pending = undefined;
-      this.#cursor = file;
+      const isEmbedded = isUnpacked(file, this.#parts.cacheDir);
+      this.#cursor = isEmbedded ? undefined : file;
       scenes.showPicture(picture, view);
+      this.#parts.store.setState({ isEmbedded });
       onShown?.();
+      if (page === undefined) this.#parts.play();
       context.signal.addEventListener('abort', () => scenes.closePicture(picture));
       await picture.finished;
     };
@@ -122,20 +135,9 @@ export class Opener {
       buttons: ['Find Picture…', 'Cancel'],
       cancelId: 1,
     });
-    const picture = response === 0 && (await this.#ask(`Find ${name}`, [], error.file));
+    const [picture] =
+      response === 0 ? await this.#parts.dialogs.picturesToOpen(`Find ${name}`, { beside: error.file }) : [];
     return picture ? { ...error.saved, picture } : undefined;
-  }
-
-  #ask(title: string, otherExtensions: string[], beside: string | undefined): Promise<string | undefined> {
-    return this.#parts.dialogs.fileToOpen({
-      title,
-      defaultPath: beside && path.dirname(beside),
-      properties: ['openFile'],
-      filters: [
-        { name: 'Pictures', extensions: inBothCases([...Object.values(EXTENSIONS).flat(), ...otherExtensions]) },
-        { name: 'All files', extensions: ['*'] },
-      ],
-    });
   }
 
   #remember(file: string): void {

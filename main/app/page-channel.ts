@@ -11,14 +11,18 @@ import {
   SCROLL_MODES,
   THEMES,
 } from '../../common/app/protocol.ts';
+import { CORNERS, WRITING_LIMITS } from '../../common/app/writing.ts';
 import { withoutBigInts } from '../../common/untrusted.ts';
 import type { AppStore } from './store.ts';
 
 const index = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const flag = v.boolean();
+const percent = v.pipe(index, v.minValue(1), v.maxValue(100));
+const text = v.exactOptional(v.string());
 
 const action: v.GenericSchema<unknown, Action> = v.variant('type', [
-  v.object({ type: v.picklist(['hello', 'open', 'clearRecent', 'saveView']) }),
+  v.object({ type: v.picklist(['hello', 'open', 'clearRecent', 'togglePlay', 'chooseOverlay']) }),
+  v.object({ type: v.literal('saveView'), embed: v.optional(flag) }),
   v.object({ type: v.literal('showScene'), scene: v.picklist([...SCENES, 'custom']) }),
   v.object({ type: v.literal('openRecent'), index }),
   v.object({ type: v.picklist(['stepFile', 'stepPage']), by: v.picklist([1, -1]) }),
@@ -29,13 +33,26 @@ const action: v.GenericSchema<unknown, Action> = v.variant('type', [
     text: v.pipe(v.string(), v.maxLength(4096)),
   }),
   v.object({
-    type: v.literal('export'),
+    type: v.picklist(['export', 'previewExport']),
     choice: v.object({
-      subject: v.picklist(['picture', 'view']),
+      subject: v.picklist(['picture', 'view', 'recording']),
       format: v.picklist(EXPORT_FORMATS),
-      quality: v.optional(v.pipe(index, v.minValue(1), v.maxValue(100))),
+      quality: v.optional(percent),
       srgb: flag,
       strip: flag,
+      stripLocation: v.optional(flag),
+      set: v.optional(
+        v.object({ title: text, description: text, artist: text, copyright: text, dpi: v.optional(v.number()) }),
+      ),
+      pages: v.optional(v.picklist(['all', 'one', 'each'])),
+      overlay: v.optional(v.object({ corner: v.picklist(CORNERS), opacity: percent })),
+      recording: v.optional(
+        v.object({
+          frames: v.pipe(index, v.minValue(2), v.maxValue(WRITING_LIMITS.frames)),
+          fps: v.pipe(v.number(), v.minValue(WRITING_LIMITS.minFps), v.maxValue(WRITING_LIMITS.maxFps)),
+          flies: flag,
+        }),
+      ),
     }),
   }),
   v.object({
@@ -87,5 +104,14 @@ export function connectPage(
     const changed = Object.entries(state).filter(([key, value]) => value !== before[key as keyof AppState]);
     send({ type: 'state', change: Object.fromEntries(changed) });
   });
-  return send;
+  return (event) => {
+    if (event.type !== 'copyView') return send(event);
+    // Chromium lets a page write to the clipboard only while it has the focus, and just after the user has acted in
+    // it. A click in a menu counts as neither.
+    contents.focus();
+    contents.executeJavaScript('', true).then(
+      () => send(event),
+      () => {},
+    );
+  };
 }

@@ -1,4 +1,11 @@
-import { builtInScene, type CanvasHost, type Framing, type RendererSource, type View } from 'pixelpane/main';
+import {
+  builtInScene,
+  type CanvasHost,
+  type Framing,
+  type HostedCanvas,
+  type RendererSource,
+  type View,
+} from 'pixelpane/main';
 import { MAIN_CANVAS, type Scene } from '../../common/app/protocol.ts';
 import type { OpenPicture } from '../images/index.ts';
 import type { AppStore } from './store.ts';
@@ -16,7 +23,7 @@ export class Scenes {
 
   readonly #store: AppStore;
   readonly #host: CanvasHost;
-  readonly #defined = new Map<Scene, { name: string; source: RendererSource }>();
+  readonly #defined = new Map<Scene, { name: string; source: RendererSource; view?: Partial<View> }>();
   #count = 0;
 
   constructor(store: AppStore, host: CanvasHost, custom: RendererSource | undefined) {
@@ -30,9 +37,7 @@ export class Scenes {
   /** What the large canvas shows, and how. */
   get current(): ({ source: RendererSource } & Framing) | undefined {
     const defined = this.#defined.get(this.#store.getState().scene);
-    const canvas = this.#host.canvases.findLast(
-      ({ viewKey, renderer }) => viewKey === MAIN_CANVAS && renderer === defined?.name,
-    );
+    const canvas = this.#canvasOf(defined?.name);
     return defined && canvas?.framing && { source: defined.source, ...canvas.framing };
   }
 
@@ -53,6 +58,19 @@ export class Scenes {
     previous?.close();
   }
 
+  /** Shows `source` in the picture's place and view, or with none the picture again. */
+  standIn(source = this.picture?.source): void {
+    const old = this.#defined.get('image');
+    if (!source || !old || old.source === source) return;
+    this.#define('image', source, this.#canvasOf(old.name)?.framing?.view ?? old.view);
+    this.show(this.#store.getState().scene);
+  }
+
+  /** To the picture's renderer, if the large canvas has started it. */
+  sendToPicture(name: string, data: string): void {
+    this.#canvasOf(this.#defined.get('image')?.name)?.send(name, data);
+  }
+
   /** Does nothing if another picture has taken its place. */
   closePicture(picture: OpenPicture): void {
     if (picture !== this.picture) return;
@@ -64,11 +82,15 @@ export class Scenes {
     picture.close();
   }
 
+  #canvasOf(name: string | undefined): HostedCanvas | undefined {
+    return this.#host.canvases.findLast(({ viewKey, renderer }) => viewKey === MAIN_CANVAS && renderer === name);
+  }
+
   #define(scene: Scene, source: RendererSource, view?: Partial<View>): string {
     const old = this.#defined.get(scene)?.name;
     const name = `${scene} ${++this.#count}`;
     this.#host.define(name, { ...source, view });
-    this.#defined.set(scene, { name, source });
+    this.#defined.set(scene, { name, source, view });
     if (old) this.#retire(old);
     return name;
   }

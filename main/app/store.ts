@@ -10,14 +10,22 @@ export type AppStore = StoreApi<AppState>;
 const MAX_NOTICES = 3;
 
 export function createAppStore(launch: Launch, scene: Scene, { recent, preferences }: SettingsData): AppStore {
-  return createStore<AppState>(() => ({ launch, scene, tasks: [], notices: [], recent, preferences }));
+  const store = createStore<AppState>(() => ({ launch, scene, tasks: [], notices: [], recent, preferences }));
+  // Bad news is about what was on screen when it came.
+  store.subscribe(({ scene: now, picture, notices }, before) => {
+    const hasMovedOn = now !== before.scene || (picture && picture.path !== before.picture?.path);
+    if (hasMovedOn && notices.length > 0) store.setState({ notices: notices.filter(({ kind }) => kind === 'done') });
+  });
+  return store;
 }
 
+/** A success takes the place of the errors before it. */
 export function notify(store: AppStore, kind: Notice['kind'], text: string): void {
-  if (kind === 'error') console.error(`pixelpane: ${text}`);
+  if (kind !== 'done') console.error(`pixelpane: ${text}`);
   store.setState(({ notices }) => {
     const id = Math.max(Date.now(), (notices.at(-1)?.id ?? 0) + 1);
-    return { notices: [...notices.filter((notice) => notice.text !== text), { id, kind, text }].slice(-MAX_NOTICES) };
+    const kept = notices.filter((notice) => notice.text !== text && !(kind === 'done' && notice.kind === 'error'));
+    return { notices: [...kept, { id, kind, text }].slice(-MAX_NOTICES) };
   });
 }
 

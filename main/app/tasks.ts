@@ -16,7 +16,7 @@ export class Tasks {
   }
 
   /** `abort` lets the caller cancel it too. */
-  run(label: string, work: (context: TaskContext) => Promise<void>, abort = new AbortController()): Promise<void> {
+  run<T>(label: string, work: (context: TaskContext) => Promise<T>, abort = new AbortController()): Promise<T> {
     const id = ++this.#lastId;
     this.#store.setState(({ tasks }) => ({ tasks: [...tasks, { id, label, progress: 0 }] }));
     let shown = 0;

@@ -9,12 +9,16 @@ import { buildMenu, MENU_STATE } from './menu.ts';
 import { Opener, type OpenHow } from './opener.ts';
 import { connectPage } from './page-channel.ts';
 import { pictureOptions } from './paths.ts';
+import { Player } from './player.ts';
 import { Saver } from './saver.ts';
 import { Scenes } from './scenes.ts';
 import type { Settings } from './settings.ts';
 import { type AppStore, createAppStore, notify, reportFailure } from './store.ts';
 import { Tasks } from './tasks.ts';
 import { createWindow } from './window.ts';
+
+/** These are about the frame on screen, so an animation is paused first. */
+const NEED_A_STILL: Action['type'][] = ['stepPage', 'previewExport', 'export', 'saveView'];
 
 /** The app's one window, and what its actions do. */
 export class Viewer {
@@ -26,6 +30,7 @@ export class Viewer {
   readonly #pictures: PictureStore;
   readonly #opener: Opener;
   readonly #saver: Saver;
+  readonly #player: Player;
   readonly #send: (event: AppEvent) => void;
   #menuTimer?: NodeJS.Timeout;
 
@@ -47,8 +52,15 @@ export class Viewer {
     this.#scenes = new Scenes(this.#store, new CanvasHost(this.#window.webContents), custom);
     this.#pictures = new PictureStore(storage);
     const parts = { dialogs: new Dialogs(this.#window), store: this.#store, tasks: this.#tasks, scenes: this.#scenes };
-    this.#opener = new Opener({ ...parts, pictures: this.#pictures });
-    this.#saver = new Saver({ ...parts, toolPath: storage.toolPath });
+    this.#opener = new Opener({
+      ...parts,
+      pictures: this.#pictures,
+      cacheDir: storage.cacheDir,
+      play: () => this.#player.play(),
+    });
+    this.#saver = new Saver({ ...parts, storage });
+    this.#player = new Player({ ...parts, storage, showPage: (shown) => this.#opener.showPage(shown) });
+    this.#window.on('minimize', () => void this.#player.pause());
     this.#send = connectPage(this.#window.webContents, origin, this.#store, {
       act: (action) => this.#act(action),
       drop: (dropped) => this.open(dropped),
@@ -67,7 +79,7 @@ export class Viewer {
 
   /** Resolves when no unfinished file is left. */
   async shutDown(): Promise<void> {
-    await this.#tasks.cancelAll();
+    await Promise.all([this.#tasks.cancelAll(), this.#player.stop()]);
     this.#scenes.picture?.close();
     await Promise.all([this.#pictures.settled(), this.#settings.saved]);
   }
@@ -79,6 +91,7 @@ export class Viewer {
   async #perform(action: Action): Promise<void> {
     const store = this.#store;
     const { recent, notices, preferences } = store.getState();
+    if (NEED_A_STILL.includes(action.type)) await this.#player.pause();
     switch (action.type) {
       case 'showScene':
         return this.#scenes.show(action.scene);
@@ -97,7 +110,15 @@ export class Viewer {
       case 'export':
         return this.#saver.export(action.choice);
       case 'saveView':
-        return this.#saver.saveView();
+        return this.#saver.saveView(action.embed);
+      case 'previewExport':
+        return this.#saver.preview(action.choice);
+      case 'chooseOverlay':
+      case 'join':
+      case 'extract':
+        return this.#saver[action.type]();
+      case 'togglePlay':
+        return this.#player.toggle();
       case 'cancel':
         return this.#tasks.cancel(action.id);
       case 'notify':

@@ -28,7 +28,7 @@ export interface RendererSource {
   connect?(renderer: RendererHandle): (() => void) | undefined;
 }
 
-export type BuiltInScene = 'tiles' | 'mandelbrot' | 'image';
+export type BuiltInScene = 'tiles' | 'mandelbrot' | 'image' | 'animation';
 
 export function builtInScene(name: BuiltInScene, argument = ''): RendererSource {
   return { library: nativePath(libraryFileName(name)), argument };

@@ -2,11 +2,24 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { constants } from 'node:os';
 import path from 'node:path';
-import { builtInScene, type RendererSource, type Size, type View } from 'pixelpane/main';
+import { builtInScene, type Size, type View } from 'pixelpane/main';
 import { EXTENSIONS } from '../../common/app/picture.ts';
+import { checkPlace } from './atomic-file.ts';
+import { checkEmbeddable, isUnpacked } from './embedded.ts';
 import { blame, FileError, unlessAborted } from './errors.ts';
-import { checkOutput, type ExportOptions, exportPicture, exportView } from './export.ts';
-import { isSavedViewName, readSavedView } from './saved-view.ts';
+import {
+  checkOutput,
+  type ExportOptions,
+  exportPages,
+  exportPicture,
+  exportView,
+  type LeftOut,
+  namesOfPages,
+  previewExport,
+} from './export.ts';
+import { type ExportRequest, isOfView, misuseIn } from './export-request.ts';
+import { type ViewToExport, wholeViewOf } from './recording.ts';
+import { extractPicture, isSavedViewName, readSavedView, type SavedView, writeSavedView } from './saved-view.ts';
 import { PictureStore, type PictureStoreOptions } from './store.ts';
 import { type Output, Terminal } from './terminal.ts';
 
@@ -14,37 +27,13 @@ const EXIT = { done: 0, failed: 1, usage: 2 };
 const DEFAULT_SIZE: Size = { width: 1920, height: 1080 };
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** The flags, parsed but not checked against each other. Relative paths start at the working directory. */
-export interface ExportRequest extends Omit<ExportOptions, 'signal' | 'onProgress'> {
-  /** Pictures and saved views. */
-  files: string[];
-  /** --export */
-  output?: string;
-  /** --export-dir */
-  outputDir?: string;
-  size?: Size;
-  view?: Partial<View>;
-  scene?: 'tiles' | 'mandelbrot' | 'image';
-  /** --renderer */
-  renderer?: RendererSource;
-}
-
 export interface ExportEnvironment extends PictureStoreOptions {
   /** By default, the process's. */
   stderr?: Output;
 }
 
-function misuseIn({ files, output, outputDir, format, scene, renderer }: ExportRequest): string | undefined {
-  const drawn = renderer ? '--renderer' : scene && scene !== 'image' && `--scene ${scene}`;
-  if ((output === undefined) === (outputDir === undefined)) return 'give either --export or --export-dir';
-  if (renderer && scene) return 'give either --scene or --renderer';
-  if (drawn && files.length > 0) return `give either a file or ${drawn}`;
-  if (outputDir !== undefined && !format) return '--export-dir needs --format png, jpeg, tiff or webp';
-  if (outputDir !== undefined && files.length === 0) return '--export-dir needs files to convert';
-  if (output !== undefined && files.length > 1) return '--export takes one file; use --export-dir for several';
-  if (scene === 'image' && files.length === 0) return '--scene image needs a picture';
-  return undefined;
-}
+/** A saved view, or one whose view is still to be worked out. */
+type Subject<Saved = SavedView> = Saved extends SavedView ? Omit<Saved, 'view'> & { view?: View } : never;
 
 /** Tells files apart even where two spellings name the same one. */
 async function identityOf(file: string): Promise<string | undefined> {
@@ -55,6 +44,7 @@ async function identityOf(file: string): Promise<string | undefined> {
 class ExportRun {
   readonly #request: ExportRequest;
   readonly #toolPath: string;
+  readonly #cacheDir: string;
   readonly #store: PictureStore;
   readonly #terminal: Terminal;
   readonly #signal: AbortSignal;
@@ -63,6 +53,7 @@ class ExportRun {
   constructor(request: ExportRequest, env: ExportEnvironment, terminal: Terminal, signal: AbortSignal) {
     this.#request = request;
     this.#toolPath = env.toolPath;
+    this.#cacheDir = env.cacheDir;
     this.#store = new PictureStore(env);
     this.#terminal = terminal;
     this.#signal = signal;
@@ -70,9 +61,9 @@ class ExportRun {
 
   /** Returns whether every file was written. */
   async run(): Promise<boolean> {
-    const { files, output, outputDir = '' } = this.#request;
+    const { files, outputDir = '', extract, output = extract } = this.#request;
     if (output === undefined) await this.#attempt(undefined, () => this.#exportAll(outputDir));
-    else await this.#attempt(files[0], () => this.#export(files[0], output, path.basename(output)));
+    else await this.#attempt(files.length > 1 ? undefined : files[0], () => this.#exportOne(output));
     await this.#store.settled();
     return !this.#hasFailed;
   }
@@ -89,51 +80,106 @@ class ExportRun {
     }
   }
 
+  #optionsFor(label: string): ExportOptions {
+    const onProgress = (fraction: number) => this.#terminal.showProgress(label, fraction);
+    return { ...this.#request, signal: this.#signal, onProgress };
+  }
+
+  #report(leftOut: LeftOut, output: string): void {
+    for (const [file, what] of leftOut) {
+      const input = this.#request.files.find((name) => path.resolve(name) === file) ?? file;
+      this.#terminal.say(`${input}: left out of ${path.basename(output)}: ${what.join(', ')}`);
+    }
+  }
+
+  async #exportOne(output: string): Promise<void> {
+    const { files, extract } = this.#request;
+    const options = this.#optionsFor(path.basename(output));
+    if (extract !== undefined) return extractPicture(files[0] ?? '', output, options);
+    if (isSavedViewName(output)) return this.#saveView(files[0], output, options);
+    if (files.length > 1) return this.#report(await exportPicture(this.#toolPath, files, output, options), output);
+    return this.#export(files[0], output, options);
+  }
+
   async #exportAll(folder: string): Promise<void> {
-    const { files, format = 'png' } = this.#request;
+    const { files, format = 'png', split } = this.#request;
     await mkdir(folder, { recursive: true }).catch(blame(folder));
     const inputs = new Set(await Promise.all(files.map(identityOf)));
     const madeFrom = new Map<string | undefined, string>();
     for (const [index, input] of files.entries()) {
       this.#signal.throwIfAborted();
-      const output = path.join(folder, `${path.parse(input).name}.${EXTENSIONS[format][0]}`);
+      const name = path.join(folder, `${path.parse(input).name}.${EXTENSIONS[format][0]}`);
+      const options = { ...this.#optionsFor(`${index + 1}/${files.length} ${path.basename(input)}`), format };
       await this.#attempt(input, async () => {
-        const existing = await identityOf(output);
-        if (existing && madeFrom.has(existing)) {
-          throw new FileError(input, `not written, because ${madeFrom.get(existing)} has taken the name ${output}`);
+        const pageCount = split && (await previewExport(this.#toolPath, input, options)).pageCount;
+        const outputs = pageCount ? namesOfPages(name, pageCount) : [name];
+        const replaced = await Promise.all(outputs.map(identityOf));
+        for (const [at, existing] of replaced.entries()) {
+          if (existing && madeFrom.has(existing)) {
+            throw new FileError(
+              input,
+              `not written, because ${madeFrom.get(existing)} has taken the name ${outputs[at]}`,
+            );
+          }
+          if (existing && inputs.has(existing) && (split || existing !== (await identityOf(input)))) {
+            throw new FileError(input, `not written, because ${outputs[at]} is another of the inputs`);
+          }
         }
-        if (existing && inputs.has(existing) && existing !== (await identityOf(input))) {
-          throw new FileError(input, `not written, because ${output} is another of the inputs`);
-        }
-        await this.#export(input, output, `${index + 1}/${files.length} ${path.basename(input)}`);
-        inputs.delete(existing);
-        madeFrom.set(await identityOf(output), input);
+        if (split) this.#report(await exportPages(this.#toolPath, input, outputs, options), folder);
+        else await this.#export(input, name, options);
+        for (const existing of replaced) inputs.delete(existing);
+        for (const output of outputs) madeFrom.set(await identityOf(output), input);
       });
     }
   }
 
-  async #export(input: string | undefined, output: string, label: string): Promise<void> {
-    const { format, quality, srgb, strip, force, page, size, view, scene = 'tiles', renderer } = this.#request;
-    const onProgress = (fraction: number) => this.#terminal.showProgress(label, fraction);
-    const options = { format, quality, srgb, strip, force, page, signal: this.#signal, onProgress };
-    const draw = (source: RendererSource, savedView?: View) =>
-      exportView(
-        this.#toolPath,
-        { source, ...(size ?? DEFAULT_SIZE), view: { ...savedView, ...view } },
-        output,
-        options,
-      );
-
-    if (input === undefined) return draw(renderer ?? builtInScene(scene));
-    const saved = isSavedViewName(input) ? await readSavedView(input) : undefined;
-    if (!saved && !size && !view) return exportPicture(this.#toolPath, input, output, options);
-    if (saved && saved.scene !== 'image') return draw(builtInScene(saved.scene), saved.view);
-
+  async #export(input: string | undefined, output: string, options: ExportOptions): Promise<void> {
+    if (input !== undefined && !isSavedViewName(input) && !isOfView(this.#request)) {
+      return this.#report(await exportPicture(this.#toolPath, input, output, options), output);
+    }
     await checkOutput(output, options);
-    const picture = await this.#store.open(saved?.picture ?? input, { ...options, page: page ?? saved?.page });
+    const { frames, fps, toView } = this.#request;
+    const recording = frames ? { frames, fps, to: toView } : undefined;
+    await this.#withShot(await this.#read(input, options), options, async (shot, finished) => {
+      await unlessAborted(finished, this.#signal);
+      await exportView(this.#toolPath, { ...shot, recording }, output, options);
+    });
+  }
+
+  async #saveView(input: string | undefined, output: string, options: ExportOptions): Promise<void> {
+    await checkPlace(output, options.force);
+    const subject = await this.#read(input, options);
+    const embed = subject.scene === 'image' && (this.#request.embed || isUnpacked(subject.picture, this.#cacheDir));
+    if (embed) await checkEmbeddable(subject.picture);
+    else if (this.#request.embed) throw new FileError(input ?? output, 'it shows no picture to embed');
+    await this.#withShot(subject, options, async (shot) => {
+      await writeSavedView(output, { ...subject, view: await wholeViewOf(shot) }, { ...options, embed });
+    });
+  }
+
+  /** What the input and the flags say is to be seen. */
+  async #read(input: string | undefined, options: ExportOptions): Promise<Subject> {
+    const { scene = 'tiles', page } = this.#request;
+    if (input === undefined) return { scene: scene === 'mandelbrot' ? scene : 'tiles' };
+    if (!isSavedViewName(input)) return { scene: 'image', picture: path.resolve(input), page };
+    const saved = await readSavedView(input, { ...options, cacheDir: this.#cacheDir });
+    return saved.scene === 'image' ? { ...saved, page: page ?? saved.page } : saved;
+  }
+
+  /** `finished` resolves when all detail can be drawn. */
+  async #withShot(
+    subject: Subject,
+    { signal, onProgress }: ExportOptions,
+    use: (shot: ViewToExport, finished: Promise<void>) => Promise<void>,
+  ): Promise<void> {
+    const { size = DEFAULT_SIZE, view, renderer } = this.#request;
+    const framing = { ...size, view: { ...subject.view, ...view } };
+    if (subject.scene !== 'image') {
+      return use({ ...framing, source: renderer ?? builtInScene(subject.scene) }, Promise.resolve());
+    }
+    const picture = await this.#store.open(subject.picture, { page: subject.page, signal, onProgress });
     try {
-      await unlessAborted(picture.finished, this.#signal);
-      await draw(picture.source, saved?.view);
+      await use({ ...framing, source: picture.source }, picture.finished);
     } finally {
       picture.close();
     }

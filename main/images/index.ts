@@ -1,10 +1,24 @@
 // Opening and exporting pictures. Plain Node: nothing here needs Electron, a window or a display.
-export { writeFileAtomically } from './atomic-file.ts';
+export { copyAtomically, writeFileAtomically } from './atomic-file.ts';
+export { isUnpacked } from './embedded.ts';
 export { FileError, isAbort } from './errors.ts';
-export { type ExportOptions, exportPicture, exportView, formatOfName, type ViewToExport } from './export.ts';
-export { type ExportEnvironment, type ExportRequest, runExport } from './export-command.ts';
-export { neighbour } from './folder.ts';
 export {
+  type ExportOptions,
+  exportPages,
+  exportPicture,
+  exportView,
+  formatOfName,
+  type LeftOut,
+  namesOfPages,
+  previewExport,
+} from './export.ts';
+export { type ExportEnvironment, runExport } from './export-command.ts';
+export type { ExportRequest } from './export-request.ts';
+export { neighbour } from './folder.ts';
+export { type PlayedFrame, playAnimation } from './playback.ts';
+export type { ViewToExport } from './recording.ts';
+export {
+  extractPicture,
   isSavedViewName,
   MovedPictureError,
   readSavedView,

@@ -62,6 +62,7 @@ export function toPictureInfo(found: Description, file: string, fileBytes: numbe
     profile: found.icc && (profile.find(({ name }) => name === 'Description')?.value ?? 'Unnamed'),
     page,
     pageCount: found.pageCount,
+    animation: found.animation,
     metadata: Object.entries(sections).flatMap(([name, children]) =>
       children.length > 0 ? [branch(name, children)] : [],
     ),

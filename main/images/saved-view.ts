@@ -1,15 +1,18 @@
 import { existsSync } from 'node:fs';
-import { readFile, realpath, stat } from 'node:fs/promises';
+import { realpath, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { View } from 'pixelpane/main';
 import * as v from 'valibot';
-import { writeFileAtomically } from './atomic-file.ts';
+import { checkPlace, writeFileAtomically } from './atomic-file.ts';
+import { type Embedded, embeddedBytes, embedding, textAroundPicture, unpack } from './embedded.ts';
 import { blame, FileError } from './errors.ts';
-import { decodeText, parseTypedJson } from './text.ts';
+import type { Work } from './export.ts';
+import { parseTypedJson } from './text.ts';
 
 export const SAVED_VIEW_EXTENSION = 'pixelpane';
-const VERSION = 1;
-const MAX_BYTES = 2 ** 20;
+/** Only a file that needs it is written as this, so that the others open in every release. */
+const VERSION = 2;
 
 /** `picture` is an absolute path here, and `page` counts from 0. */
 export type SavedView =
@@ -30,6 +33,7 @@ const unquoted = v.transform((value) => (typeof value === 'string' && value.trim
 const finite = v.pipe(v.unknown(), unquoted, v.number('must be a number'), v.finite('must be a finite number'));
 const counting = v.pipe(finite, v.integer('must be a whole number'), v.minValue(1, 'must be 1 or more'));
 const NOT_A_SCENE = 'must be "tiles", "mandelbrot" or "image"';
+const NOT_A_HASH = 'must be 64 hexadecimal digits';
 const Versioned = v.object({ version: counting }, 'is missing');
 // The scene is one of three words, and other keys are dropped, so nothing in a file can name a library to load.
 const Contents = v.object(
@@ -41,6 +45,16 @@ const Contents = v.object(
       v.picklist(['tiles', 'mandelbrot', 'image'], NOT_A_SCENE),
     ),
     picture: v.optional(v.pipe(v.string('must be a path'), v.regex(/^[^\0]+$/, 'must be a path'))),
+    embedded: v.optional(
+      v.object(
+        {
+          name: v.string('must be text'),
+          sha256: v.pipe(v.string(NOT_A_HASH), v.trim(), v.toLowerCase(), v.regex(/^[\da-f]{64}$/, NOT_A_HASH)),
+          base64: v.literal('', 'must be text'),
+        },
+        'is missing',
+      ),
+    ),
     page: v.optional(counting, 1),
     view: v.object(
       { x: finite, y: finite, zoom: v.pipe(finite, v.gtValue(0, 'must be above 0')), rotation: v.optional(finite, 0) },
@@ -56,8 +70,7 @@ function check<Schema extends v.GenericSchema>(schema: Schema, value: unknown): 
   throw new Error(`not a valid saved view: "${v.getDotPath(issues[0]) ?? 'version'}" ${issues[0].message}`);
 }
 
-function parse(bytes: Uint8Array): v.InferOutput<typeof Contents> {
-  const text = decodeText(bytes);
+function parse(text: string): v.InferOutput<typeof Contents> {
   if (text.trim() === '') throw new Error('the file is empty');
   let json: unknown;
   try {
@@ -69,7 +82,8 @@ function parse(bytes: Uint8Array): v.InferOutput<typeof Contents> {
   if (version > VERSION) {
     throw new Error(`saved by a newer Pixelpane (format version ${version}; this one reads up to ${VERSION})`);
   }
-  return check(Contents, json);
+  // Version 1 ignores keys that it does not know.
+  return check(Contents, version === 1 ? { ...(json as object), embedded: undefined } : json);
 }
 
 /** ".." is followed from where the file really is, and not from a link to it. */
@@ -78,12 +92,12 @@ async function realFolderOf(file: string): Promise<string> {
   return real ? path.dirname(real) : realpath(path.dirname(file));
 }
 
-async function read(file: string): Promise<SavedView> {
+async function read(file: string): Promise<SavedView & { embedded?: Embedded }> {
   const stats = await stat(file);
   if (!stats.isFile()) throw new Error(`this is ${stats.isDirectory() ? 'a folder' : 'a device'}, not a saved view`);
-  if (stats.size > MAX_BYTES) throw new Error('too large to be a saved view');
-  const { scene, view, picture, page } = parse(await readFile(file));
+  const { scene, view, picture, embedded, page } = parse(await textAroundPicture(file));
   if (scene !== 'image') return { scene, view };
+  if (embedded) return { scene, view, picture: '', embedded, page: page - 1 };
   if (!picture) throw new Error('not a valid saved view: "picture" is missing');
 
   const folder = await realFolderOf(file);
@@ -104,11 +118,28 @@ export function isSavedViewName(file: string): boolean {
   return file.toLowerCase().endsWith(`.${SAVED_VIEW_EXTENSION}`);
 }
 
-/** Rejects with a FileError, which is a MovedPictureError if only the picture is missing. */
-export async function readSavedView(file: string): Promise<SavedView> {
-  const saved = await read(file).catch(blame(file));
-  if (saved.scene === 'image' && !existsSync(saved.picture)) throw new MovedPictureError(file, saved);
+/**
+ * A picture that the file carries is unpacked into `cacheDir`. Rejects with a FileError, which is a MovedPictureError
+ * if only the picture is missing, or with the signal's reason.
+ */
+export async function readSavedView(file: string, how: Work & { cacheDir?: string } = {}): Promise<SavedView> {
+  const { embedded, ...saved } = await read(file).catch(blame(file));
+  if (saved.scene !== 'image') return saved;
+  if (embedded) return { ...saved, picture: await unpack(file, embedded, how.cacheDir ?? tmpdir(), how) };
+  if (!existsSync(saved.picture)) throw new MovedPictureError(file, saved);
   return saved;
+}
+
+/** Writes the very bytes of the picture that a saved view carries. */
+export async function extractPicture(
+  file: string,
+  output: string,
+  how: Work & { force?: boolean } = {},
+): Promise<void> {
+  await checkPlace(output, how.force);
+  const { embedded } = await read(file).catch(blame(file));
+  if (!embedded) throw new FileError(file, 'this saved view carries no picture');
+  await writeFileAtomically(output, embeddedBytes(file, embedded, how));
 }
 
 async function referenceTo(picture: string, file: string): Promise<string> {
@@ -117,13 +148,20 @@ async function referenceTo(picture: string, file: string): Promise<string> {
   return relative.split(path.sep).join('/');
 }
 
-export async function writeSavedView(file: string, saved: SavedView): Promise<void> {
+/** With `embed`, the file carries its picture. */
+export async function writeSavedView(
+  file: string,
+  saved: SavedView,
+  how: Work & { embed?: boolean } = {},
+): Promise<void> {
   const { x, y, zoom, rotation } = saved.view;
+  const carried = how.embed && saved.scene === 'image' ? saved.picture : undefined;
   const reference = saved.scene === 'image' && {
-    picture: await referenceTo(saved.picture, file).catch(blame(file)),
+    picture: carried ? undefined : await referenceTo(saved.picture, file).catch(blame(file)),
     page: saved.page ? saved.page + 1 : undefined,
   };
-  const contents = { version: VERSION, scene: saved.scene, ...reference, view: { x, y, zoom, rotation } };
+  const contents = { version: carried ? VERSION : 1, scene: saved.scene, ...reference, view: { x, y, zoom, rotation } };
   check(Contents, contents);
-  await writeFileAtomically(file, `${JSON.stringify(contents, null, 2)}\n`);
+  const text = `${JSON.stringify(contents, null, 2)}\n`;
+  await writeFileAtomically(file, carried ? await embedding(text, carried, how) : text);
 }

@@ -7,18 +7,31 @@ function encodingOf([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
+/** Gives a function that takes the bytes in pieces, and then nothing. It throws for a legacy code page. */
+export function textDecoder(): (bytes?: Uint8Array) => string {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  return (bytes) => {
+    try {
+      if (bytes) decoder ??= new TextDecoder(encodingOf(bytes), { fatal: true });
+      const text = decoder?.decode(bytes, { stream: bytes !== undefined }) ?? '';
+      if (!text.includes('\0')) return text;
+    } catch {
+      // Reported below.
+    }
+    throw new Error('the text is neither UTF-8 nor UTF-16; save it as UTF-8');
+  };
+}
+
+/** Without byte-order marks, and with one kind of line end. */
+export const plainText = (text: string): string => text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
+
 /**
  * Reads what any text editor saves: UTF-8 or UTF-16, with or without a byte-order mark, with any line ends.
  * It throws for a legacy code page, because the file does not say which one.
  */
 export function decodeText(bytes: Uint8Array): string {
-  try {
-    const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-    if (!text.includes('\0')) return text.replace(/^\uFEFF+/, '').replace(/\r\n?/g, '\n');
-  } catch {
-    // Reported below.
-  }
-  throw new Error('the text is neither UTF-8 nor UTF-16; save it as UTF-8');
+  const decode = textDecoder();
+  return plainText(decode(bytes) + decode());
 }
 
 /** JSON as people type it: with comments and trailing commas. */

@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import type { Writable } from 'node:stream';
 import { FileError, reasonOf } from './errors.ts';
 import type { Description } from './info.ts';
 
@@ -13,14 +14,19 @@ export type ToolEvent =
   | { event: 'building'; bytes: number }
   | { event: 'ready' }
   | { event: 'progress'; fraction: number }
+  | { event: 'reading'; file?: string }
+  | { event: 'pages'; count: number }
+  | { event: 'leftOut'; what: string }
+  | { event: 'frame'; page: number; slot: number }
   | { event: 'done' }
   | { event: 'error'; cause: string; isAboutOutput: boolean; missingBytes: number };
 
 export interface ToolJob {
-  command: 'pyramid' | 'export';
+  command: 'pyramid' | 'export' | 'play';
   /** A field that is false or undefined is left out. */
   fields: { input?: string; output?: string } & Record<string, string | number | boolean | undefined>;
-  pixels?: Uint8Array;
+  /** Follows the request, as fast as the tool takes it. If it throws, so does the job. */
+  pixels?: AsyncIterable<Uint8Array>;
   signal?: AbortSignal;
   onEvent(event: ToolEvent): void;
 }
@@ -59,12 +65,18 @@ function parseEvent(line: string): ToolEvent | undefined {
   }
 }
 
+async function feed(input: Writable, pieces: AsyncIterable<Uint8Array> | never[]): Promise<void> {
+  for await (const piece of pieces) {
+    if (await new Promise((resolve) => input.write(piece, resolve))) return; // The tool has gone, and says why.
+  }
+}
+
 /** Settles only once the process has gone, so that its files can then be cleared away. */
 export async function runTool(toolPath: string, job: ToolJob): Promise<void> {
   const { fields, signal } = job;
   signal?.throwIfAborted();
   const request = encodeRequest(fields);
-  const subject = fields.input ?? fields.output ?? '';
+  let subject = fields.input ?? fields.output ?? '';
   const child = spawn(toolPath, [job.command], { stdio: ['pipe', 'pipe', 'ignore'], windowsHide: true });
   const ended = new Promise<string>((resolve) => {
     child.on('error', (error) => resolve(`the picture tool could not be started (${reasonOf(error)})`));
@@ -75,12 +87,17 @@ export async function runTool(toolPath: string, job: ToolJob): Promise<void> {
   let last: ToolEvent | undefined;
   createInterface({ input: child.stdout }).on('line', (line) => {
     last = parseEvent(line);
+    if (last?.event === 'reading') subject = last.file ?? fields.output ?? subject;
     if (last) job.onEvent(last);
   });
   // Standard input stays open: its end is what tells the tool to give up, even if this process is killed.
   child.stdin.on('error', () => {});
   child.stdin.write(request);
-  if (job.pixels) child.stdin.write(job.pixels);
+  let starved: { error: unknown } | undefined;
+  feed(child.stdin, job.pixels ?? []).catch((error) => {
+    starved = { error };
+    child.stdin.destroy();
+  });
 
   let killer: NodeJS.Timeout | undefined;
   const cancel = () => {
@@ -94,6 +111,7 @@ export async function runTool(toolPath: string, job: ToolJob): Promise<void> {
 
   if (last?.event === 'done') return;
   signal?.throwIfAborted();
+  if (starved) throw starved.error;
   if (last?.event !== 'error') throw new FileError(subject, ending);
   if (last.missingBytes > 0) throw new DiskSpaceError(subject, last.cause, last.missingBytes);
   throw new FileError((last.isAboutOutput && fields.output) || subject, last.cause);

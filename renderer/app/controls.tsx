@@ -51,6 +51,16 @@ export function Segmented<T>({ label, options, value, onChange, hideLabel }: Seg
   );
 }
 
+export function Check(props: { label: string; checked?: boolean; onChange(checked: boolean): void }): ReactElement {
+  const { label, checked = false, onChange } = props;
+  return (
+    <label className="check">
+      <input type="checkbox" checked={checked} onChange={({ target }) => onChange(target.checked)} />
+      {label}
+    </label>
+  );
+}
+
 export function Facts({ rows }: { rows: [name: string, value: ReactNode][] }): ReactElement {
   return (
     <dl className="facts">

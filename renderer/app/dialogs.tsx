@@ -37,6 +37,7 @@ function Keys(): ReactElement {
           ['Fit', '0'],
           ['Actual pixels', '1'],
           ['Next picture', 'Page Down; Page Up goes back'],
+          ['Play or pause', 'Space'],
           ['Copy the view', shortcut('Shift+C')],
         ]}
       />

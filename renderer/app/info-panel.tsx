@@ -2,6 +2,7 @@ import type { ReactElement } from 'react';
 import type { PictureInfo } from '../../common/app/picture.ts';
 import { Facts, SidePanel } from './controls.tsx';
 import { FORMAT_NAMES, formatBytes, formatSize } from './format.ts';
+import { MetadataForm } from './metadata-form.tsx';
 import { MetadataTree } from './metadata-tree.tsx';
 import { useShownPicture } from './store.ts';
 
@@ -27,6 +28,7 @@ export function InfoPanel(): ReactElement {
       {picture ? (
         <>
           <Facts rows={factsOf(picture)} />
+          <MetadataForm key={picture.path} picture={picture} />
           <MetadataTree nodes={picture.metadata} />
         </>
       ) : (

@@ -1,11 +1,11 @@
-import { CircleAlert, CircleCheck, Hand, Hourglass, X } from 'lucide-react';
+import { CircleAlert, CircleCheck, Hand, Hourglass, TriangleAlert, X } from 'lucide-react';
 import { type ReactElement, useEffect } from 'react';
 import type { Notice, Task } from '../../common/app/protocol.ts';
 import { act } from './bridge.ts';
 import { IconButton } from './controls.tsx';
 import { useApp, useUi } from './store.ts';
 
-/** Good news goes by itself. An error stays until it has been read. */
+/** Good news goes by itself. Bad news stays until it is dismissed or out of date. */
 const GOOD_NEWS_MS = 4000;
 
 function NoticeCard({ id, kind, text }: Notice): ReactElement {
@@ -13,9 +13,9 @@ function NoticeCard({ id, kind, text }: Notice): ReactElement {
     const timer = kind === 'done' ? setTimeout(() => act({ type: 'dismiss', id }), GOOD_NEWS_MS) : undefined;
     return () => clearTimeout(timer);
   }, [id, kind]);
-  const Icon = kind === 'error' ? CircleAlert : CircleCheck;
+  const Icon = { error: CircleAlert, warning: TriangleAlert, done: CircleCheck }[kind];
   return (
-    <div className={`card ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
+    <div className={`card ${kind}`} role={kind === 'done' ? 'status' : 'alert'}>
       <Icon size={18} aria-hidden />
       <p>{text}</p>
       <IconButton icon={X} label="Dismiss" onClick={() => act({ type: 'dismiss', id })} />

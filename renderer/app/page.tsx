@@ -4,6 +4,8 @@ import { App } from './app.tsx';
 import { act, bridge } from './bridge.ts';
 import { acceptDrops } from './drops.ts';
 import { onFrame } from './frames.ts';
+import { playOnSpace } from './playback.tsx';
+import { refitAroundPanels } from './refit.ts';
 import { handleEvent } from './requests.ts';
 import { useApp, useUi } from './store.ts';
 import './styles/index.css';
@@ -25,6 +27,8 @@ window.addEventListener('pointerdown', () => document.body.classList.remove('tab
 // For the DevTools console and the benchmark.
 Object.assign(window, { pixelpaneApp: { app: useApp, ui: useUi, onFrame } });
 
+window.addEventListener('keydown', playOnSpace);
 acceptDrops();
+refitAroundPanels();
 bridge.listen(handleEvent);
 act({ type: 'hello' });

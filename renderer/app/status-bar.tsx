@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import { act } from './bridge.ts';
 import { IconButton } from './controls.tsx';
 import { formatSize } from './format.ts';
+import { Playback } from './playback.tsx';
 import { Readout } from './readout.tsx';
 import { useShownPicture, useUi } from './store.ts';
 
@@ -34,7 +35,9 @@ export function StatusBar(): ReactElement {
             {picture.name}
           </bdi>
           <span>{formatSize(picture)}</span>
-          {picture.pageCount > 1 && (
+          {picture.animation && <Playback picture={picture} />}
+          {picture.animation === 'playable' && <Stepper type="stepPage" noun="frame" />}
+          {picture.pageCount > 1 && picture.animation !== 'playable' && (
             <>
               <span>
                 Page {picture.page + 1} of {picture.pageCount}

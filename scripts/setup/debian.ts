@@ -17,6 +17,7 @@ export const PACKAGES = {
     'libgl1-mesa-dri',
     'libsimde-dev',
     'xclip',
+    'libimage-exiftool-perl',
     'libvips-tools',
     'procps',
   ],

@@ -96,10 +96,16 @@ test('under the hood, the transport, buffer count and format switch live, with t
   await app.sees('Idle');
 });
 
-test('copies the view to the clipboard', async () => {
+test.each(['keys', 'mouse'])('copies the view to the clipboard, chosen with the %s', async (way) => {
   const app = await launchApp(SIZE);
   await app.sees('Shared memory');
-  await app.press('ctrl+shift+c');
+  if (way === 'keys') await app.press('ctrl+shift+c');
+  else {
+    // Playwright's own looks at the page count as the user's acts, until Chromium forgets them.
+    await sleep(5500);
+    await app.clickLastOfMenu(60);
+    await sleep(1000);
+  }
   await app.sees('Copied the view');
   const xclip = ['-selection', 'clipboard', '-target', 'image/png', '-out'];
   const { stdout } = await promisify(execFile)('xclip', xclip, { encoding: 'buffer' });

@@ -132,7 +132,7 @@ test('a bad file gets a message with its name and the cause, and the picture sta
     ['<b>text.jpg', 'some words', /not a JPEG/],
     ['cut.png', whole.subarray(0, whole.length / 2), /truncated|damaged/],
     ['folder', undefined, /folder/],
-    ['new.pixelpane', '{"version": 2}', /newer Pixelpane/],
+    ['new.pixelpane', '{"version": 3}', /newer Pixelpane/],
   ]) {
     if (contents !== undefined) writeFileSync(path.join(folder, name), contents);
     await app.drop(path.join(folder, name));

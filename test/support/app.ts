@@ -1,7 +1,7 @@
 // The viewer, as a user works it.
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { xdo } from './display.ts';
 import { launch, newFolder } from './electron.ts';
 import { shows } from './shows.ts';
@@ -38,9 +38,17 @@ export const answerQuestion = () => answer('Pixelpane', () => xdo('key', 'Return
 /** Types a path into the system's own file dialog. */
 export const answerFileDialog = (title, file) =>
   answer(title, async () => {
-    await xdo('key', ...(title.startsWith('Open') || title.startsWith('Find') ? ['ctrl+l'] : []), 'ctrl+a');
+    await xdo('key', ...(/^(Open|Find|Overlay)/.test(title) ? ['ctrl+l'] : []), 'ctrl+a');
     await xdo('type', '--delay', 5, file);
     await xdo('sleep', 0.5, 'key', 'Return');
+  });
+
+/** Takes every file of the folder in which the system's file dialog starts. */
+export const answerWithAllIn = (title) =>
+  answer(title, async () => {
+    const id = (await xdo('search', '--onlyvisible', '--name', `^${title}$`)).split('\n').at(-1);
+    await xdo('sleep', 0.5, 'mousemove', '--window', id, 400, 200, 'click', 1);
+    await xdo('sleep', 0.3, 'key', 'ctrl+a', 'sleep', 0.3, 'key', 'alt+o');
   });
 
 /** Starts the app for the length of one test. */
@@ -64,6 +72,19 @@ export async function launchApp(args = [], options = {}) {
         if (!item.enabled) throw new Error(`${names} is disabled`);
         item.click();
       }, labels),
+    /** Chooses the last item of a menu with the real pointer. `x` is a point of its name in the menu bar. */
+    async clickLastOfMenu(x) {
+      await focusWindow('Pixelpane$');
+      const windows = async () => (await xdo('search', '--onlyvisible', '--name', '.*')).split('\n');
+      const before = await windows();
+      await app.point(x, -10);
+      await xdo('click', 1);
+      const opened = async () => (await windows()).find((id) => !before.includes(id));
+      await expect.poll(opened).toBeDefined();
+      const menu = await opened();
+      const [width, height] = /(\d+)x(\d+)/.exec(await xdo('getwindowgeometry', menu)).slice(1);
+      await xdo('sleep', 0.5, 'mousemove', '--window', menu, width / 2, height - 20, 'sleep', 0.3, 'click', 1);
+    },
     /** Real key presses, which reach the menu's shortcuts too. */
     async press(...keys) {
       await focusWindow('Pixelpane$');

@@ -14,6 +14,16 @@ test.each([
     { files: ['a.jpg'], export: 'b.jpg', quality: 80, format: 'jpeg' },
   ],
   ['--transport port -- --bare -x.png', { transport: 'port', files: ['--bare', '-x.png'] }],
+  [
+    '--export a --set Title=a=b --set dpi=72,5 --set artist=',
+    { export: 'a', set: { title: 'a=b', dpi: 72.5, artist: '' } },
+  ],
+  ['--export a --overlay b --overlay-opacity 0.4', { export: 'a', overlay: 'b', 'overlay-opacity': 40 }],
+  ['--export a --overlay b --overlay-opacity 1%', { export: 'a', overlay: 'b', 'overlay-opacity': 1 }],
+  [
+    '--export a --frames 3 --fps 29.97 --to-view -1,2',
+    { export: 'a', frames: 3, fps: 29.97, 'to-view': { x: -1, y: 2 } },
+  ],
   ['-h', { help: true }],
 ])('reads %s', (line, options) => {
   expect(parse(line)).toEqual({ files: [], ...options });
@@ -54,6 +64,14 @@ test.each([
   ['--view 1,2,3,4,5', '--view must be'],
   ['--transport a\nb', '--transport must be'],
   ['--export a --quality 101', '--quality must be a whole number from 1 to 100'],
+  ['--export a --set colour=red', 'KEY is one of title, description, artist, copyright, dpi'],
+  ['--export a --set title', '--set must be KEY=VALUE'],
+  ['--export a --set dpi=0', 'dpi must be a number from 1'],
+  ['--export a --set dpi=1,200', 'dpi must be a number from 1'],
+  ['--export a --set title=\x07', 'title holds a control character'],
+  ['--export a --overlay-corner top-left', '--overlay-corner needs --overlay'],
+  ['--export a --frames 2 --fps 0', '--fps must be from'],
+  ['--frames 2', '--frames needs --export'],
   ['--bare=yes', '--bare takes no value'],
   ['--srgb', '--srgb needs --export'],
   ['a.png --scene tiles', 'give either a file or --scene tiles'],

@@ -8,8 +8,16 @@ namespace pixelpane {
 // Events: info, building (only if there is work to do), ready (a whole view can be drawn), progress.
 void build_pyramid(const Request& request, Channel& channel);
 
-// Writes `page` of `input` to `output` in `format`, by way of `temporary`. Without an input it takes `width` by
-// `height` pixels of premultiplied RGBA from standard input. Options: quality, srgb, strip, force. Events: progress.
+// Writes `input`, and `input2` and so on if it is joining, to `output` in `format`, by way of `temporary`: as many
+// pages as the format holds, or only `page`. Without an input it takes `frames` times `width` by `height` pixels of
+// premultiplied RGBA from standard input, to be played at `fps`.
+// Options: quality, srgb, strip, force; title, description, artist, copyright, dpi, stripLocation; overlay, corner,
+// opacity (in percent); dryRun, which stops before anything is written.
+// Events: reading (the file that what follows is about), pages, leftOut, progress.
 void export_picture(const Request& request, Channel& channel);
+
+// Decodes the animation `input` from `page` on, in real time, into the file `slots`, which the animation scene draws.
+// Events: frame.
+void play_animation(const Request& request, Channel& channel);
 
 }  // namespace pixelpane

@@ -35,14 +35,16 @@ void start_libvips(const char* program) {
 int main(int argc, char** argv) {
   using namespace pixelpane;
   const std::string_view command = argc == 2 ? argv[1] : "";
-  if (command != "pyramid" && command != "export") {
+  if (command != "pyramid" && command != "export" && command != "play") {
     std::fputs("This program is a part of Pixelpane, which runs it. Try: pixelpane --help\n", stderr);
     return 64;
   }
   Channel channel;
   try {
     start_libvips(argv[0]);
-    (command == "pyramid" ? build_pyramid : export_picture)(Request::read(), channel);
+    (command == "pyramid" ? build_pyramid
+     : command == "play"  ? play_animation
+                          : export_picture)(Request::read(), channel);
     channel.send("done");
     channel.exit(0);
   } catch (const std::exception&) {

@@ -18,7 +18,8 @@ int64_t guarded(std::exception_ptr& error, Call call) {
 
 struct Cursor {
   File& file;
-  uint64_t offset = 0;
+  const uint64_t start;
+  uint64_t offset = start;
   std::exception_ptr error{};
 
   static gint64 write(VipsTargetCustom*, const void* data, gint64 size, Cursor* self) {
@@ -39,9 +40,20 @@ struct Cursor {
 
   static gint64 seek(VipsTargetCustom*, gint64 distance, int whence, Cursor* self) {
     return guarded(self->error, [&] {
-      const uint64_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? self->offset : self->file.size();
-      return self->offset = base + distance;
+      const uint64_t base = whence == SEEK_SET   ? self->start
+                            : whence == SEEK_CUR ? self->offset
+                                                 : std::max(self->start, self->file.size());
+      return (self->offset = base + distance) - self->start;
     });
+  }
+};
+
+struct Stream {
+  const ByteSink& sink;
+  std::exception_ptr error{};
+
+  static gint64 write(VipsTargetCustom*, const char* data, gint64 size, Stream* self) {
+    return guarded(self->error, [&] { return self->sink({data, size_t(size)}), size; });
   }
 };
 
@@ -70,14 +82,22 @@ void for_each_row(const VImage& image, const std::function<void(int, const uint8
   if (status != 0) throw vips::VError();
 }
 
-void save_to(File& file, const std::function<void(vips::VTarget)>& save) {
-  Cursor cursor{file};
+void save_to(File& file, uint64_t start, const std::function<void(vips::VTarget)>& save) {
+  Cursor cursor{file, start};
   const vips::VTarget target(VIPS_TARGET(vips_target_custom_new()));
   g_signal_connect(target.get_target(), "write", G_CALLBACK(Cursor::write), &cursor);
   g_signal_connect(target.get_target(), "read", G_CALLBACK(Cursor::read), &cursor);
   g_signal_connect(target.get_target(), "seek", G_CALLBACK(Cursor::seek), &cursor);
   guarded(cursor.error, [&] { return save(target), 0; });
   if (cursor.error) std::rethrow_exception(cursor.error);
+}
+
+void save_to(const ByteSink& sink, const std::function<void(vips::VTarget)>& save) {
+  Stream stream{sink};
+  const vips::VTarget target(VIPS_TARGET(vips_target_custom_new()));
+  g_signal_connect(target.get_target(), "write", G_CALLBACK(Stream::write), &stream);
+  guarded(stream.error, [&] { return save(target), 0; });
+  if (stream.error) std::rethrow_exception(stream.error);
 }
 
 void require_free_space(const std::filesystem::path& folder, uint64_t bytes, const std::string& purpose) {

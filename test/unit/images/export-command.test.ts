@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type ExportRequest, runExport, writeSavedView } from '../../../main/images/index.ts';
+import { type ExportRequest, writeSavedView } from '../../../main/images/index.ts';
 import {
   maxDifference,
   noise,
@@ -15,16 +15,8 @@ import {
   writePicture,
 } from '../../support/pictures.ts';
 import { tileColour } from '../../support/tiles.ts';
+import { run, SUCCESS } from './run-export.ts';
 import { newFolder, root, toolPath, toolsOf } from './support.ts';
-
-async function run(request: Partial<ExportRequest>) {
-  let stderr = '';
-  const env = { toolPath, cacheDir: newFolder().path, stderr: { write: (text: string) => (stderr += text) } };
-  const code = await runExport({ files: [], ...request }, env);
-  return { code, stderr };
-}
-
-const SUCCESS = { code: 0, stderr: '' };
 
 test('many files are converted, past a bad one that is named', async () => {
   const at = newFolder();
@@ -91,6 +83,14 @@ test.each([
   [{ files: ['a'], outputDir: 'out' }, 2, '--export-dir needs --format'],
   [{ files: ['a'], output: 'c.png', scene: 'tiles' }, 2, 'give either a file or --scene tiles'],
   [{ output: 'c.png', scene: 'image' }, 2, '--scene image needs a picture'],
+  [{ output: 'c.png', frames: 5 }, 2, 'only a WebP or a TIFF can hold frames'],
+  [{ output: 'c.webp', frames: 5, fps: 120 }, 2, 'at most 90 frames a second'],
+  [{ output: 'c.webp', toView: { x: 1, y: 1 } }, 2, '--to-view needs --frames'],
+  [{ files: ['a'], output: 'c.png', split: true }, 2, '--split needs --export-dir'],
+  [{ files: ['a'], output: 'c.png', embed: true }, 2, '--embed needs --export OUT.pixelpane'],
+  [{ files: ['a'], output: 'c.pixelpane', stripLocation: true }, 2, '--strip-location does not apply'],
+  [{ files: ['a', 'b'], output: 'c.tif', size: { width: 1, height: 1 } }, 2, '--size does not apply'],
+  [{ files: ['a.png'], extract: 'c.png' }, 2, '--extract needs one saved view'],
   [{ output: 'c.bmp' }, 1, 'c.bmp: the format is not known'],
   [{ output: 'c.jpg', quality: 101 }, 1, 'from 1 to 100'],
   [{ output: 'no/such/c.png' }, 1, 'there is no folder no/such'],

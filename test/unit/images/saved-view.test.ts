@@ -77,7 +77,7 @@ test('comments, trailing commas, capitals and quoted numbers are read as meant',
 
 test.each([
   ['a decimal comma', { version: 1, scene: 'tiles', view: { ...view, x: '1,500' } }, '"view.x" must be a number'],
-  ['a newer version', { version: 2, all: 'different' }, 'saved by a newer Pixelpane'],
+  ['a newer version', { version: 3, all: 'different' }, 'saved by a newer Pixelpane'],
   ['a library as the scene', { version: 1, scene: './evil.so', view }, '"scene" must be'],
   ['a zoom of 0', { version: 1, scene: 'tiles', view: { ...view, zoom: 0 } }, '"view.zoom" must be above 0'],
   ['no picture', { version: 1, scene: 'image', view }, '"picture" is missing'],

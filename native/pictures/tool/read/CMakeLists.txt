@@ -1,3 +1,4 @@
 target_sources(pixelpane-imagetool PRIVATE
+  animation.cpp
   cicp.cpp colour.cpp containers.cpp describe.cpp formats.cpp input.cpp metadata.cpp page.cpp picture.cpp pixels.cpp
   slide.cpp stream.cpp system_libvips.cpp tiff.cpp tiff_blocks.cpp tiff_codec.cpp tiff_directory.cpp tiff_pages.cpp)

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "read/animation.h"
 #include "read/colour.h"
 
 namespace pixelpane {
@@ -41,6 +42,9 @@ Json describe(const Picture& picture) {
       .number("orientation", picture.orientation())
       .number("pageCount", picture.page_count())
       .object("fields", text_fields(image));
+
+  if (animation_of(picture)) json.text("animation", "playable");
+  if (has_unread_frames(picture)) json.text("animation", "firstFrameOnly");
 
   // Without a unit, the resolution is only a default of libvips.
   if (has_field(image, VIPS_META_RESOLUTION_UNIT) && std::isfinite(image.xres() + image.yres())) {

@@ -1,243 +1,165 @@
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "commands.h"
 #include "process.h"
-#include "read/colour.h"
-#include "sink.h"
-#include "write/metadata.h"
-#include "write/tiff_exif.h"
+#include "read/animation.h"
+#include "write/losses.h"
+#include "write/pixels.h"
+#include "write/writer.h"
 
 namespace pixelpane {
 namespace {
 
-namespace fs = std::filesystem;
+// Returns whether every pixel is opaque.
+bool unpremultiply(std::vector<uint8_t>& pixels) {
+  bool is_opaque = true;
+  for (size_t i = 0; i < pixels.size(); i += 4) {
+    const int alpha = pixels[i + 3];
+    if (alpha == 255) continue;
+    is_opaque = false;
+    for (size_t c = i; alpha && c < i + 3; ++c)
+      pixels[c] = uint8_t(std::min(255, (pixels[c] * 255 + alpha / 2) / alpha));
+  }
+  return is_opaque;
+}
 
-// From 90 up, JPEG keeps colour at full resolution.
-constexpr int kDefaultQuality = 92;
-// A larger picture is turned upright by way of the disk.
-constexpr uint64_t kMaxBytesToTurnInMemory = 100 << 20;
-// What a classic TIFF's 32-bit offsets reach, less room for metadata and for data that deflate cannot shrink.
-constexpr uint64_t kMaxClassicTiffBytes = 4'200'000'000;
-
-uint64_t raw_bytes(const VImage& image) { return VIPS_IMAGE_SIZEOF_IMAGE(image.get_image()); }
+// The result lasts until `pixels` changes.
+VImage read_frame(std::vector<uint8_t>& pixels, int width, int height) {
+  for (size_t done = 0; done < pixels.size();) {
+    const size_t count = process::read_input(&pixels[done], pixels.size() - done);
+    if (count == 0) throw Failure("the pixels are incomplete");
+    done += count;
+  }
+  const bool is_opaque = unpremultiply(pixels);
+  return VImage::new_from_memory(pixels.data(), pixels.size(), width, height, 4, VIPS_FORMAT_UCHAR)
+      .extract_band(0, VImage::option()->set("n", is_opaque ? 3 : 4))
+      .copy(VImage::option()->set("interpretation", VIPS_INTERPRETATION_sRGB));
+}
 
 class Export {
  public:
   Export(const Request& request, Channel& channel)
       : request_(request),
         channel_(channel),
-        format_(request.text("format")),
-        temporary_(request.path("temporary")),
-        strip_(request.has("strip")),
-        // Without its profile a picture is taken for sRGB, so it had better be.
-        srgb_(request.has("srgb") || strip_) {}
+        options_(request, channel),
+        output_(request, channel),
+        writer_((options_.format == "tiff" ? tiff_writer : web_writer)(options_, output_)) {}
 
-  void write_picture(const Picture& picture) {
-    if (!request_.has("page")) picture.require_whole();
-    const VImage& image = picture.image();
-    check_size(picture.is_transposed() ? image.height() : image.width(),
-               picture.is_transposed() ? image.width() : image.height());
-    const bool is_unchanged_jpeg = picture.format() == "jpeg" && format_ == "jpeg" && picture.orientation() == 1 &&
-                                   !request_.has("quality") && !strip_ && (!srgb_ || is_srgb(image));
-    write([&](File& file) {
-      if (!is_unchanged_jpeg) return encode(file, converted(upright(picture)));
-      picture.verify_jpeg();
-      copy(File::for_reading(request_.path("input")), file);
+  void write_frames() {
+    const int width = request_.integer("width", 0), height = request_.integer("height", 0);
+    const int count = request_.integer("frames", 1);
+    const double rate = request_.has("fps") ? g_ascii_strtod(request_.text("fps").c_str(), nullptr) : 1;
+    check_size(options_.format, width, height);
+    if (count > 1) writer_->plays = 0;
+    std::vector<uint8_t> pixels(size_t(width) * height * 4);
+    // Rounding the times, and not the delays, keeps the rate over the whole length.
+    const auto start_of = [rate](int frame) { return std::llround(frame * 1000.0 / rate); };
+    writing([&] {
+      for (int i = 0; i < count; ++i) {
+        const VImage frame = read_frame(pixels, width, height);
+        if (i == count - 1) channel_.watch_parent();
+        output_.begin_part(double(i) / count, double(i + 1) / count);
+        writer_->add_frame(frame, {}, int(start_of(i + 1) - start_of(i)));
+      }
     });
   }
 
-  void write_pixels(int width, int height) {
-    check_size(width, height);
-    std::vector<uint8_t> pixels(size_t(width) * height * 4);
-    for (size_t done = 0; done < pixels.size();) {
-      const size_t count = process::read_input(&pixels[done], pixels.size() - done);
-      if (count == 0) throw Failure("the pixels are incomplete");
-      done += count;
-    }
+  void write_files() {
     channel_.watch_parent();
-    const bool is_opaque = unpremultiply(pixels);
-    constexpr double kScreenResolution = 96 / 25.4;
-    VImage image = VImage::new_from_memory(pixels.data(), pixels.size(), width, height, 4, VIPS_FORMAT_UCHAR)
-                       .extract_band(0, VImage::option()->set("n", is_opaque ? 3 : 4))
-                       .copy(VImage::option()->set("xres", kScreenResolution)->set("yres", kScreenResolution));
-    write([&](File& file) { encode(file, converted(image)); });
+    std::vector<std::string> paths{request_.text("input")};
+    for (std::string key; request_.has(key = "input" + std::to_string(paths.size() + 1));)
+      paths.push_back(request_.text(key));
+    is_joining_ = paths.size() > 1;
+    // Every file is looked at first, so that a bad one at the end wastes no work.
+    for (const std::string& path : paths) inspect(open(path));
+    if (request_.has("dryRun")) return;
+    writing([&] {
+      for (size_t i = 0; i < paths.size(); ++i) {
+        output_.begin_part(double(i) / double(paths.size()), double(i + 1) / double(paths.size()));
+        add(open(paths[i]));
+      }
+    });
   }
 
  private:
-  // Returns whether every pixel is opaque.
-  static bool unpremultiply(std::vector<uint8_t>& pixels) {
-    bool is_opaque = true;
-    for (size_t i = 0; i < pixels.size(); i += 4) {
-      const int alpha = pixels[i + 3];
-      if (alpha == 255) continue;
-      is_opaque = false;
-      for (size_t c = i; alpha && c < i + 3; ++c) {
-        pixels[c] = uint8_t(std::min(255, (pixels[c] * 255 + alpha / 2) / alpha));
-      }
+  bool is_page_picked() const { return request_.has("page"); }
+
+  Picture open(const std::string& path) {
+    channel_.send("reading", Json().text("file", path));
+    return Picture(path, request_.integer("page", 0));
+  }
+
+  bool is_whole_file(const Picture& first) const {
+    return !is_joining_ && (!is_page_picked() || first.page_count() == 1);
+  }
+
+  void inspect(const Picture& first) {
+    if (!is_page_picked()) first.require_whole();
+    const VImage& image = first.image();
+    check_size(options_.format, first.is_transposed() ? image.height() : image.width(),
+               first.is_transposed() ? image.width() : image.height());
+    channel_.send("pages", Json().number("count", first.page_count()));
+    if (!is_page_picked()) report_loss_of_pages(first, options_, output_);
+    report_losses(first, options_, is_whole_file(first), output_);
+  }
+
+  void add(const Picture& first) {
+    if (is_whole_file(first) && writer_->copy_file(first)) return;
+    const std::optional<Animation> animation = animation_of(first);
+    const bool holds_all = options_.format == "tiff" || (animation && options_.format == "webp");
+    const int count = holds_all && !is_page_picked() ? first.page_count() : 1;
+    if (animation && count > 1) return add_frames(first, *animation);
+    output_.in_step(1.0 / count, [&] { writer_->add_picture(first); });
+    for (int i = 1; i < count; ++i) {
+      const Picture page(first.input(), {i});
+      report_losses(page, options_, false, output_);
+      output_.in_step(1.0 / (count - i), [&] { writer_->add_picture(page); });
     }
-    return is_opaque;
   }
 
-  void check_size(int width, int height) const {
-    constexpr int kMaxJpegSide = 65500, kMaxWebpSide = 16383;
-    const int side = std::max(width, height);
-    const bool is_jpeg = format_ == "jpeg";
-    const int limit = is_jpeg ? kMaxJpegSide : format_ == "webp" ? kMaxWebpSide : side;
-    if (side <= limit) return;
-    throw Failure(std::to_string(width) + " x " + std::to_string(height) + " pixels is too large for " +
-                  (is_jpeg ? "JPEG" : "WebP") + ", which holds " + std::to_string(limit) + " a side; use " +
-                  (side <= kMaxJpegSide ? "JPEG, " : "") + "PNG or TIFF");
+  void add_frames(const Picture& picture, const Animation& animation) {
+    const Metadata metadata = upright_metadata(picture, options_);
+    writer_->plays = animation.plays;
+    for_each_frame(picture, [&](int i, const VImage& frame) {
+      output_.in_step(1.0 / (picture.page_count() - i), [&] {
+        output_.report(0);
+        writer_->add_frame(upright(frame, picture.orientation(), output_), metadata, animation.delays[i]);
+      });
+    });
   }
 
-  void write(const std::function<void(File&)>& fill) {
+  void writing(const std::function<void()>& fill) {
     try {
-      std::optional<File> file;
-      channel_.set_unfinished([&] { return file = File::pending(temporary_), temporary_; });
-      fill(*file);
-      channel_.set_unfinished(
-          [&] { return file->publish(temporary_, request_.path("output"), request_.has("force")), fs::path(); });
+      output_.file();
+      fill();
+      writer_->finish();
+      output_.publish();
     } catch (const std::system_error& error) {
       throw Failure(cause_of(error), Failure::Subject::kOutput);
     }
   }
 
-  void copy(const File& from, File& to) {
-    std::vector<uint8_t> buffer(1 << 20);
-    const uint64_t size = from.size();
-    for (uint64_t at = 0; const size_t count = from.read(at, buffer.data(), buffer.size()); at += count) {
-      to.write(at, buffer.data(), count);
-      channel_.send_progress(double(at) / double(size));
-    }
-  }
-
-  // Screenshots and GIFs often have an alpha channel that is opaque all over. The search ends at the first row that
-  // is not, so it costs a second decoding only where it saves a channel.
-  static bool has_needless_alpha(const Picture& picture) {
-    const VImage& image = picture.image();
-    const bool is_unsigned = image.format() == VIPS_FORMAT_UCHAR || image.format() == VIPS_FORMAT_USHORT;
-    if (!is_unsigned || !has_alpha(image) || to_integer(image).bands() != image.bands()) return false;
-    struct Translucent {};
-    const size_t row_bytes = size_t(image.width()) * bytes_per_sample(image);
-    try {
-      for_each_row(picture.reload()[image.bands() - 1], [row_bytes](int, const uint8_t* alpha) {
-        if (std::any_of(alpha, alpha + row_bytes, [](uint8_t byte) { return byte != 0xff; })) throw Translucent();
-      });
-      return true;
-    } catch (const Translucent&) {
-      vips_error_clear();
-      return false;
-    }
-  }
-
-  VImage upright(const Picture& picture) {
-    VImage image = picture.image();
-    if (has_needless_alpha(picture)) image = image.extract_band(0, VImage::option()->set("n", image.bands() - 1));
-    // Only a mirror image can be made from rows in their stored order.
-    if (picture.orientation() > 2) {
-      image = raw_bytes(image) > kMaxBytesToTurnInMemory ? spilled(image) : image.copy_memory();
-    }
-    image = image.autorot();
-    if (!picture.is_transposed()) return image;
-    return image.copy(VImage::option()->set("xres", picture.image().yres())->set("yres", picture.image().xres()));
-  }
-
-  // The same picture, decoded into a nameless file beside the output.
-  VImage spilled(const VImage& image) {
-    require_free_space(temporary_.parent_path(), raw_bytes(image), "turning it upright");
-    std::optional<File> file;
-    channel_.set_unfinished([&] {
-      const fs::path path = fs::path(temporary_) += ".raw";
-      file = File::pending(path);
-      std::error_code ignored;
-      fs::remove(path, ignored);
-      return temporary_;
-    });
-    const size_t row_bytes = VIPS_IMAGE_SIZEOF_LINE(image.get_image());
-    const int height = image.height();
-    progress_start_ = 0.25;
-    for_each_row(image, [&](int y, const uint8_t* pixels) {
-      file->write(y * uint64_t(row_bytes), pixels, row_bytes);
-      channel_.send_progress(progress_start_ * y / height);
-    });
-    spill_ = file->map();
-    const VImage raw = VImage::new_from_memory(const_cast<void*>(spill_.get()), raw_bytes(image), image.width(), height,
-                                               image.bands(), image.format());
-    VImage result = raw.copy(VImage::option()
-                                 ->set("interpretation", image.interpretation())
-                                 ->set("xres", image.xres())
-                                 ->set("yres", image.yres()));
-    copy_metadata(image, result, "");
-    return result;
-  }
-
-  // As little change as the format and the options allow.
-  VImage converted(const VImage& stored) const {
-    const std::string_view model = colour_model(stored);
-    const bool is_lossy = format_ == "jpeg" || format_ == "webp";
-    const bool holds_model = format_ == "tiff" || model == "RGB" || (model == "Grey" && format_ != "webp") ||
-                             (model == "CMYK" && format_ == "jpeg" && !has_alpha(stored));
-    const bool must_convert = !holds_model || (srgb_ && !is_srgb(stored));
-    if (format_ == "tiff" && !must_convert) return stored;
-
-    VImage image = to_integer(stored);
-    if (must_convert) image = to_srgb(image, is_lossy ? 8 : 8 * bytes_per_sample(image));
-    if (is_lossy) image = to_8_bits(image);
-    if (format_ == "jpeg" && has_alpha(image)) image = image.flatten(VImage::option()->set("background", 255.0));
-    return image;
-  }
-
-  void encode(File& file, const VImage& pixels) {
-    VImage image = pixels.copy();
-    // These would make savers quantise the colours again, or write an animation.
-    for (const char* name : {VIPS_META_PALETTE, VIPS_META_BITS_PER_SAMPLE, VIPS_META_PAGE_HEIGHT}) image.remove(name);
-    reset_xmp_orientation(image);
-    vips_image_set_progress(image.get_image(), TRUE);
-    g_signal_connect(image.get_image(), "eval", G_CALLBACK(on_progress), this);
-
-    const int quality = request_.integer("quality", kDefaultQuality);
-    save_to(file, [&](vips::VTarget target) {
-      vips::VOption* options = VImage::option()->set("keep", strip_ ? VIPS_FOREIGN_KEEP_NONE : VIPS_FOREIGN_KEEP_ALL);
-      if (format_ == "jpeg") {
-        image.jpegsave_target(target, options->set("Q", quality));
-      } else if (format_ == "webp") {
-        const bool is_lossless = quality == 100;
-        options->set("lossless", is_lossless)->set("exact", is_lossless)->set("smart_subsample", true);
-        image.webpsave_target(target, options->set("Q", is_lossless ? 75 : quality));  // Q is effort if lossless
-      } else if (format_ == "png") {
-        options->set("bitdepth", 8 * bytes_per_sample(image))->set("filter", VIPS_FOREIGN_PNG_FILTER_UP);
-        image.pngsave_target(target, options->set("compression", 4));
-      } else {
-        const bool is_integer = vips_band_format_isint(image.format());
-        options->set("compression", VIPS_FOREIGN_TIFF_COMPRESSION_DEFLATE)->set("level", 4);
-        options->set("predictor",
-                     is_integer ? VIPS_FOREIGN_TIFF_PREDICTOR_HORIZONTAL : VIPS_FOREIGN_TIFF_PREDICTOR_NONE);
-        image.tiffsave_target(target, options->set("bigtiff", raw_bytes(image) > kMaxClassicTiffBytes));
-      }
-    });
-    if (format_ == "tiff" && !strip_) add_exif_to_tiff(file, image);
-  }
-
-  static void on_progress(VipsImage*, VipsProgress* progress, Export* self) {
-    self->channel_.send_progress(self->progress_start_ + (1 - self->progress_start_) * progress->percent / 100);
-  }
-
   const Request& request_;
   Channel& channel_;
-  const std::string format_;
-  const fs::path temporary_;
-  const bool strip_, srgb_;
-  double progress_start_ = 0;
-  std::shared_ptr<const void> spill_;
+  const Options options_;
+  Output output_;
+  const std::unique_ptr<Writer> writer_;
+  bool is_joining_ = false;
 };
 
 }  // namespace
 
+Metadata upright_metadata(const Picture& picture, const Options& options) {
+  Metadata metadata = metadata_of(picture);
+  describe_upright(metadata, picture.orientation(), !options.overlay);
+  return options.strip ? Metadata{{}, {}, {}, metadata.resolution} : metadata;
+}
+
 void export_picture(const Request& request, Channel& channel) {
   Export job(request, channel);
-  if (!request.has("input")) return job.write_pixels(request.integer("width", 0), request.integer("height", 0));
-  channel.watch_parent();
-  job.write_picture(Picture(request.text("input"), request.integer("page", 0)));
+  request.has("input") ? job.write_files() : job.write_frames();
 }
 
 }  // namespace pixelpane

@@ -149,11 +149,11 @@ export class NativeRenderer {
     });
   }
 
-  /** A copy of the last rendered frame: tightly packed rows in the canvas's pixel format. */
-  readPixels(): Uint8Array {
+  /** A copy of the last rendered frame: tightly packed rows in the canvas's pixel format. `target` is used if given. */
+  readPixels(target?: Uint8Array<ArrayBuffer>): Uint8Array {
     const { surface } = this.#running();
     if (!surface || !this.#frame) throw new Error('There is no frame to read: await render() first');
-    return surface.pack(this.#frame.buffer, [rectOf(this.#frame)]);
+    return surface.pack(this.#frame.buffer, [rectOf(this.#frame)], target);
   }
 
   async #start(): Promise<RendererInfo> {

@@ -68,17 +68,19 @@ export async function wholeViewOf(shot: ViewToExport): Promise<View> {
   }
 }
 
-/** As premultiplied RGBA. Each is drawn only when it is asked for. */
+/** As premultiplied RGBA. Each is drawn only when it is asked for, and over the one before. */
 export async function* framesOf(shot: ViewToExport, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   const { frames = 1, fps = DEFAULT_FPS, to } = shot.recording ?? {};
   const renderer = new NativeRenderer(shot.source);
   try {
     const isRgba = await unlessAborted(prepare(renderer, shot), signal);
     const from = renderer.view;
+    const pixels = new Uint8Array(shot.width * shot.height * 4);
     for (let frame = 0; frame < frames; frame++) {
       if (to && frame > 0) renderer.setView(viewBetween(from, { ...from, ...to }, frame / (frames - 1)));
       await unlessAborted(renderer.render({ time: frame / fps }), signal);
-      yield isRgba ? renderer.readPixels() : swapRedAndBlue(renderer.readPixels());
+      renderer.readPixels(pixels);
+      yield isRgba ? pixels : swapRedAndBlue(pixels);
     }
   } finally {
     await renderer.dispose();

@@ -97,6 +97,26 @@ test('a JPEG keeps its compressed data, its orientation, its thumbnail and what 
   });
 });
 
+test('two resolutions that disagree stay as they are, unless one is set', async () => {
+  const at = newFolder();
+  const files = [
+    setTags(writePicture(at('a.jpg'), ramp(9, 9)), {
+      'JFIF:XResolution': 96,
+      'JFIF:YResolution': 96,
+      'JFIF:ResolutionUnit': 1,
+      'EXIF:XResolution': 240,
+      'EXIF:YResolution': 240,
+    }),
+  ];
+  for (const [set, jfif, exif] of [
+    [{ title: 'A' }, 96, 240],
+    [{ dpi: 600 }, 600, 600],
+  ]) {
+    expect(await run({ files, output: at('out.jpg'), set, force: true })).toEqual(SUCCESS);
+    expect(tagsOf(at('out.jpg'))).toMatchObject({ 'JFIF:XResolution': jfif, 'IFD0:XResolution': exif });
+  }
+});
+
 test('XMP is edited under any prefix and in either syntax, and is refused if it is damaged', async () => {
   const at = newFolder();
   const packet = (inside) =>

@@ -143,6 +143,12 @@ test.each([
   });
 });
 
+test('the planes of a stack that have no directories are said to be left out', async () => {
+  const at = newFolder();
+  const file = writeTiff(at('a.tif'), pageOf(noise(4, 4), { 270: 'ImageJ=1.54\nimages=900\n' }));
+  expect((await run({ files: [file], output: at('out.tif') })).stderr).toContain('899 more planes');
+});
+
 test('an animated PNG is copied whole as PNG, and as anything else says that it is not', async () => {
   const at = newFolder();
   writeFileSync(at('a.png'), pngOf([1, 1], 8, 0, [[0]], pngChunk('acTL', Buffer.from([0, 0, 0, 2, 0, 0, 0, 0]))));

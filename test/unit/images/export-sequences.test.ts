@@ -69,17 +69,15 @@ test.each(['gif', 'webp'])(
   async (extension) => {
     const at = newFolder();
     const files = [writeAnimation(at(`a.${extension}`), moving, [50, 200, 30, 70], 3)];
-    const differences = (file) =>
-      pagesOf(file).map((page, i) => maxDifference(opaque(page), opaque(pagesOf(files[0])[i])));
+    const originals = pagesOf(files[0]).map(opaque);
+    const differences = (file) => pagesOf(file).map((page, i) => maxDifference(opaque(page), originals[i]));
     expect(await run({ files, output: at('out.webp'), quality: 100 })).toEqual(SUCCESS);
     expect(headerOf(at('out.webp'))).toMatchObject({ delay: '50 200 30 70 ', loop: '3' });
     expect((await run({ files, output: at('out.tif') })).stderr).toContain('the timing of the frames');
     expect([...differences(at('out.webp')), ...differences(at('out.tif'))]).toEqual(Array(8).fill(0));
     expect((await run({ files, output: at('out.png') })).stderr).toContain('3 more frames');
     expect(await run({ files, output: at('third.webp'), quality: 100, page: 2 })).toEqual(SUCCESS);
-    expect(pagesOf(at('third.webp')).map((page) => maxDifference(opaque(page), opaque(pagesOf(files[0])[2])))).toEqual([
-      0,
-    ]);
+    expect(pagesOf(at('third.webp')).map((page) => maxDifference(opaque(page), originals[2]))).toEqual([0]);
   },
 );
 

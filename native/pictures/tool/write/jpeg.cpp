@@ -76,7 +76,7 @@ std::string rewritten(const Head& head, const Metadata& metadata, bool is_new) {
   for (const Segment& next : head.segments) {
     is_size_fixed |= next.is(kMultiPicture);
     if (next.is(kJfif) && !is_size_fixed) {
-      jfif += with_density(std::string(next.bytes), metadata.resolution);
+      jfif += is_new || metadata.resolution ? with_density(std::string(next.bytes), metadata.resolution) : next.bytes;
     } else if (!next.is(kExif) && !next.is(kXmp) && !next.is(kPhotoshop)) {
       others += next.bytes;
     } else if (is_size_fixed) {

@@ -13,7 +13,7 @@ void read_metadata(const File& file, Metadata& metadata);
 constexpr size_t kMaxExifBytes = 65527, kMaxXmpBytes = 65504;
 
 // Takes a JPEG in pieces, and passes it on with `metadata` in place of its own. Every other byte stays.
-// One that `is_new` also gets a JFIF segment, if it has a resolution to state there.
+// One that `is_new` gets a JFIF segment for its resolution. Any other keeps the resolution that it has, if given none.
 ByteSink with_metadata(const Metadata& metadata, bool is_new, ByteSink output);
 
 }  // namespace pixelpane::jpeg

@@ -1,5 +1,7 @@
 #include "write/losses.h"
 
+#include <cstdlib>
+
 #include "read/animation.h"
 #include "read/colour.h"
 #include "read/tiff_tags.h"
@@ -11,8 +13,19 @@
 namespace pixelpane {
 namespace {
 
-std::string counted(int count, const std::string& noun) {
+std::string counted(int64_t count, const std::string& noun) {
   return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
+}
+
+// MetaMorph, and ImageJ past 4 GB, store a stack's further planes after the first, with no directories of their own.
+int64_t unlisted_planes(const Picture& picture) {
+  constexpr uint16_t kMetaMorphPlanes = 33629;
+  if (!picture.directory() || picture.page_count() > 1) return 0;
+  const tiff::Directory& directory = *picture.directory();
+  if (directory.contains(kMetaMorphPlanes)) return int64_t(directory.at(kMetaMorphPlanes).count) - 1;
+  const std::string description = tiff::Reader(*picture.input().file).text(directory, tiff::kDescription);
+  const size_t count = description.starts_with("ImageJ=") ? description.find("\nimages=") : description.npos;
+  return count == description.npos ? 0 : std::atoll(&description[count + 8]) - 1;
 }
 
 void report_loss_of_metadata(const Picture& picture, const Options& options, Output& output) {
@@ -37,6 +50,7 @@ bool is_copied_whole(const Picture& picture, const Options& options) {
 
 void report_loss_of_pages(const Picture& picture, const Options& options, Output& output) {
   const bool is_animation = animation_of(picture).has_value();
+  if (const int64_t planes = unlisted_planes(picture); planes > 0) output.leave_out(counted(planes, "more plane"));
   const int others = picture.page_count() - 1;
   if (is_animation && options.format == "tiff") output.leave_out("the timing of the frames");
   if (others == 0 || options.format == "tiff" || (is_animation && options.format == "webp")) return;

@@ -27,8 +27,8 @@ std::string text_start(std::string_view keyword) { return std::string(keyword) +
 
 class Rewriter {
  public:
-  Rewriter(const Metadata& metadata, const Edits& edits, ByteSink output)
-      : metadata_(metadata), edits_(edits), output_(std::move(output)) {}
+  Rewriter(const Metadata& metadata, const Edits& edits, bool is_new, ByteSink output)
+      : metadata_(metadata), edits_(edits), is_new_(is_new), output_(std::move(output)) {}
 
   void operator()(std::string_view bytes) {
     while (!bytes.empty()) {
@@ -66,10 +66,12 @@ class Rewriter {
   }
 
   bool goes(std::string_view type, std::string_view keyword) const {
-    if (type == "eXIf" || type == "pHYs") return true;
+    if (type == "pHYs") return is_new_ || metadata_.resolution;
+    if (type == "eXIf") return true;
     if (type != "tEXt" && type != "zTXt" && type != "iTXt") return false;
-    // ImageMagick repeats EXIF as text, whole and tag by tag.
-    const bool may_hold_location = keyword.starts_with("Raw profile type") || keyword.starts_with("exif:GPS");
+    // ImageMagick keeps EXIF, XMP and IPTC as text, as it does a profile (icc, icm), and repeats EXIF tag by tag.
+    const bool is_block = keyword.starts_with("Raw profile type ") && !keyword.starts_with("Raw profile type ic");
+    const bool may_hold_location = is_block || keyword.starts_with("exif:GPS");
     const auto is_edited = [&](const Edits::Text& text) {
       return keyword == text.field.png_keyword || std::ranges::equal(keyword, text.field.key, {}, g_ascii_tolower);
     };
@@ -95,6 +97,7 @@ class Rewriter {
 
   Metadata metadata_;
   Edits edits_;
+  bool is_new_;
   ByteSink output_;
   std::string held_;
   uint64_t to_pass_ = kSignatureSize;
@@ -115,8 +118,8 @@ void read_metadata(const File& file, Metadata& metadata) {
   }
 }
 
-ByteSink with_metadata(const Metadata& metadata, const Edits& edits, ByteSink output) {
-  return Rewriter(metadata, edits, std::move(output));
+ByteSink with_metadata(const Metadata& metadata, const Edits& edits, bool is_new, ByteSink output) {
+  return Rewriter(metadata, edits, is_new, std::move(output));
 }
 
 }  // namespace pixelpane::png

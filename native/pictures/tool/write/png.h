@@ -10,6 +10,7 @@ namespace pixelpane::png {
 void read_metadata(const File& file, Metadata& metadata);
 
 // Takes a PNG in pieces, and passes it on with `metadata` in place of its own, and with its texts edited.
-ByteSink with_metadata(const Metadata& metadata, const Edits& edits, ByteSink output);
+// Unless it `is_new`, it keeps the resolution that it has, if given none.
+ByteSink with_metadata(const Metadata& metadata, const Edits& edits, bool is_new, ByteSink output);
 
 }  // namespace pixelpane::png

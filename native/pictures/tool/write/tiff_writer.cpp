@@ -113,7 +113,8 @@ class TiffWriter final : public Writer {
     if (options_.edits.any() && !options_.strip) return true;
     if (picture.orientation() != 1) return picture.has_map_position() && !options_.strip;
     const TiffTags tags = tags_of(picture);
-    return is_commonly_compressed(tags) || !survives_decoding(picture, tags);
+    constexpr uint16_t kImageJMetadata = 50839;  // in the byte order of its file
+    return is_commonly_compressed(tags) || tags.own.contains(kImageJMetadata) || !survives_decoding(picture, tags);
   }
 
   // So that libvips writes the numbers, whatever they mean. The page's own tags say that.

@@ -47,6 +47,7 @@ class WebWriter final : public Writer {
     const File& source = *picture.input().file;
     Metadata metadata = metadata_of(picture);
     apply(options_.edits, metadata);
+    if (!options_.edits.dpi) metadata.resolution.reset();
     if (!options_.edits.any()) {
       pour(source, 0, source.size(), appender(output_.file()));
     } else {
@@ -103,7 +104,7 @@ class WebWriter final : public Writer {
              const std::function<void(const ByteSink&)>& produce) {
     File& file = output_.file();
     if (options_.format == "jpeg") return produce(jpeg::with_metadata(metadata, is_new, appender(file)));
-    if (options_.format == "png") return produce(png::with_metadata(metadata, options_.edits, appender(file)));
+    if (options_.format == "png") return produce(png::with_metadata(metadata, options_.edits, is_new, appender(file)));
     std::string whole;
     produce([&](std::string_view bytes) { whole += bytes; });
     WebpFile webp(file, image.width(), image.height());

@@ -1,38 +1,21 @@
 import { execSync } from 'node:child_process';
-import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { root } from '../../scripts/setup/shell.ts';
 import { scratchFolder } from '../support/app.ts';
 import { launch } from '../support/electron.ts';
-
-function copyOfExample(name) {
-  const folder = scratchFolder();
-  cpSync(path.join(root, 'examples', name), folder, {
-    recursive: true,
-    filter: (file) => !/(build|node_modules)$/.test(file),
-  });
-  return folder;
-}
+import { buildExample, copyExample, launchExample } from '../support/examples.ts';
 
 test('the minimal app builds against the entry points and types, shows its frame and takes a command', async () => {
-  const folder = copyOfExample('minimal');
-  mkdirSync(path.join(folder, 'node_modules'));
-  symlinkSync(root, path.join(folder, 'node_modules/pixelpane'), 'junction');
-  for (const name of ['.bin', '@types', 'electron', 'react', 'react-dom']) {
-    symlinkSync(path.join(root, 'node_modules', name), path.join(folder, 'node_modules', name), 'junction');
-  }
-  execSync('npm run build', { cwd: folder, stdio: 'pipe' });
-
-  const app = await launch([`--user-data-dir=${folder}/data`], { directory: folder });
-  onTestFinished(() => app.close());
+  const app = await launchExample(buildExample('minimal', scratchFolder()));
   await expect.poll(() => app.pixel(400, 290)).toEqual([0x22, 0x66, 0xff, 255]);
   await app.page.getByRole('button', { name: 'Orange' }).click();
   await expect.poll(() => app.pixel(400, 290)).toEqual([0xff, 0x88, 0, 255]);
 });
 
 test.runIf(process.platform === 'linux')('the OpenGL renderer builds against the header alone, and spins', async () => {
-  const folder = copyOfExample('opengl');
+  const folder = copyExample('opengl', scratchFolder());
   cpSync(path.join(root, 'native/include/pixelpane.h'), path.join(folder, 'include/pixelpane.h'));
   execSync('cmake -B build -DPIXELPANE_INCLUDE=include && cmake --build build', { cwd: folder, stdio: 'pipe' });
 

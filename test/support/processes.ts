@@ -52,6 +52,9 @@ export function descriptors(pid) {
   });
 }
 
+/** Whether it has a nameless file of a page's storage open, as both ends of the `file` transport do. */
+export const holdsFrameFile = (pid) => descriptors(pid).some((name) => /FileSystem.*\(deleted\)$/.test(name));
+
 const isSegment = (text) => text.includes('/memfd:pixelpane');
 
 /** The lines of /proc/PID/maps that show one of our segments. */

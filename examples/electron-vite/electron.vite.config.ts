@@ -1,0 +1,4 @@
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'electron-vite';
+
+export default defineConfig({ main: {}, preload: {}, renderer: { plugins: [react()] } });

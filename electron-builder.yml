@@ -36,7 +36,24 @@ linux:
   syncDesktopName: true
   category: Graphics
   synopsis: Viewer for huge pictures
-  mimeTypes: [image/jpeg, image/png, image/tiff, image/webp, image/gif, image/avif]
+  mimeTypes:
+    [
+      image/jpeg,
+      image/png,
+      image/tiff,
+      image/webp,
+      image/gif,
+      image/avif,
+      image/heic,
+      image/heif,
+      image/jxl,
+      image/jp2,
+      image/bmp,
+      image/x-portable-anymap,
+      image/x-portable-pixmap,
+      image/x-portable-graymap,
+      image/x-portable-bitmap,
+    ]
   fileAssociations:
     - { ext: pixelpane, name: Pixelpane view, mimeType: application/x-pixelpane-view }
   extraFiles:

@@ -68,9 +68,10 @@ jobs:
           compression-level: 0
 
   systems:
-    runs-on: ubuntu-24.04
-    # For its Wine, cross-compilers and current Chromium.
-    container: node:22-bookworm
+    runs-on: ubuntu-22.04
+    container:
+      image: node:22-bookworm # For Debian's Wine, cross-compilers and current Chromium.
+      options: --security-opt seccomp=unconfined --shm-size 1g # Chromium's sandbox makes namespaces.
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4

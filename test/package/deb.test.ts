@@ -3,7 +3,16 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { root, run } from '../../scripts/setup/shell.ts';
 import { commandOf } from '../support/processes.ts';
-import { artefact, expectExports, expectPanning, expectPicture, openWindow, runToEnd, transportOf } from './support.ts';
+import {
+  artefact,
+  expectExports,
+  expectIsolatedExport,
+  expectPanning,
+  expectPicture,
+  openWindow,
+  runToEnd,
+  transportOf,
+} from './support.ts';
 import { createUser } from './user.ts';
 
 let user;
@@ -71,14 +80,17 @@ test('a user opens a picture, with nothing from the checkout', async () => {
 
 test('a user exports', () => expectExports(app));
 
+test('a user runs a renderer in a process of its own', () =>
+  expectIsolatedExport(app, '/opt/pixelpane/resources/app.asar.unpacked/dist/native'));
+
 test.each([
   ['as Chromium chooses', []],
   ['by the setuid helper', ['--disable-namespace-sandbox']],
-])('with --transport port the page is sandboxed, %s', async (_, switches) => {
+])('with --transport file the page is sandboxed, %s', async (_, switches) => {
   expect(statSync('/opt/pixelpane/chrome-sandbox')).toMatchObject({ uid: 0, mode: 0o104755 });
-  const window = await openWindow(app, '--transport', 'port', ...switches);
+  const window = await openWindow(app, '--transport', 'file', ...switches);
   await expectPanning(window);
-  expect(transportOf(window)).toBe('port');
+  expect(transportOf(window)).toBe('file');
   const [browser, page] = [window.family()[0], window.pagePid()];
   expect(Number(status(page, 'Seccomp_filters'))).toBeGreaterThan(Number(status(browser, 'Seccomp_filters')));
   const namespaces = (pid) => status(pid, 'NSpid').split('\t').length;

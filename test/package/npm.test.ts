@@ -8,6 +8,7 @@ import { xdo } from '../support/display.ts';
 import { newProject, pack, scratch } from './project.ts';
 import {
   expectExports,
+  expectIsolatedExport,
   expectPanning,
   expectPicture,
   expectSandboxAdvice,
@@ -85,6 +86,8 @@ describe('from npm pack', () => {
     mkdirSync(cwd);
     expectExports({ ...app, options: { ...app.options, cwd } });
   });
+
+  test('it runs a renderer in a process of its own', () => expectIsolatedExport(app, app.installed('dist/native')));
 
   test('the minimal example builds and shows its frame', () => expectExample('packed-example', tarball));
 
@@ -168,6 +171,8 @@ describe('from a git URL', () => {
     expect(runToEnd(app, '--version')).toMatchObject({ status: 0, stderr });
     expect(libvipsIn(app)).toEqual([]);
   });
+
+  test('it runs a renderer in a process of its own', () => expectIsolatedExport(app, app.installed('dist/native')));
 
   test('npx pixelpane opens a picture', () => expectPicture(app));
 

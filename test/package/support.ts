@@ -6,7 +6,7 @@ import { PNG } from 'pngjs';
 import { expect, onTestFinished } from 'vitest';
 import { root, run } from '../../scripts/setup/shell.ts';
 import { grab, xdo } from '../support/display.ts';
-import { commandOf, familyOf, isRunning, segmentMappings, threadNames } from '../support/processes.ts';
+import { commandOf, familyOf, holdsFrameFile, isRunning, segmentMappings, threadNames } from '../support/processes.ts';
 import { shows } from '../support/shows.ts';
 import { differingPixels, tileMap } from '../support/tiles.ts';
 
@@ -51,6 +51,15 @@ export function expectExports(app) {
   const view = ['--scene', 'tiles', '--view', '200,150,1', '--size', '400x300', '--export', 'view.png', '--force'];
   expect(runToEnd(app, ...view)).toMatchObject({ status: 0, stderr: '' });
   expect(differingPixels(PNG.sync.read(readFileSync(inFolder('view.png'))).data, tileMap(400, 300).data)).toBe(0);
+}
+
+/** With one of the package's own scenes, which lie in `native`. */
+export function expectIsolatedExport(app, native) {
+  const library = readdirSync(native).find((name) => name.startsWith('tiles.'));
+  const args = ['--renderer', path.join(native, library), '--isolated', '--view', '200,150,1', '--size', '400x300'];
+  expect(runToEnd(app, ...args, '--export', 'isolated.png')).toMatchObject({ status: 0, stderr: '' });
+  const { data } = PNG.sync.read(readFileSync(path.join(app.options.cwd, 'isolated.png')));
+  expect(differingPixels(data, tileMap(400, 300).data)).toBe(0);
 }
 
 /** Starts an app and finds its window on the X server. A release lets no debugger in. */
@@ -113,8 +122,9 @@ export async function expectSandboxAdvice(app) {
 /** The sandbox gives a page an empty folder as its root. */
 export const isSandboxed = (window) => isRunning(window.pagePid()) && !existsSync(`/proc/${window.pagePid()}/root/etc`);
 
-/** `shared` maps the segment writable into the page's process, `copy` read-only, and `port` not at all. */
+/** `shared` maps the segment writable into the page's process, `copy` read-only, and the others not at all. */
 export function transportOf(window) {
   const access = segmentMappings(window.pagePid()).map((line) => line.split(' ')[1]);
+  if (holdsFrameFile(window.pagePid())) return 'file';
   return access.length === 0 ? 'port' : access.every((flags) => flags === 'rw-s') ? 'shared' : 'copy';
 }

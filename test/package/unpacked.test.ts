@@ -5,7 +5,7 @@ import path from 'node:path';
 import { FuseV1Options, getCurrentFuseWire } from '@electron/fuses';
 import { afterAll, expect, test } from 'vitest';
 import { newFolder } from '../support/electron.ts';
-import { artefact, expectExports, RELEASE, runToEnd } from './support.ts';
+import { artefact, expectExports, expectIsolatedExport, RELEASE, runToEnd } from './support.ts';
 
 const folder = path.join(
   RELEASE,
@@ -33,6 +33,9 @@ function filesInAsar() {
 }
 
 test('it exports a picture and a view', () => expectExports(app));
+
+test('it runs a renderer in a process of its own', () =>
+  expectIsolatedExport(app, path.join(resources, 'app.asar.unpacked/dist/native')));
 
 test('it runs only its own picture tool', () => {
   expectExports({ ...app, options: { cwd, env: { ...app.options.env, PIXELPANE_IMAGETOOL_DIR: cwd } } });
@@ -62,7 +65,8 @@ test('the fuses keep other code out', async () => {
 test('it holds the bundles, and no sources, source maps, node_modules or other app', () => {
   const files = filesInAsar();
   expect(files).toEqual(expect.arrayContaining(['package.json', 'dist/app/main.js', 'dist/native/pixelpane.node']));
-  const isWanted = (file) => /^(package\.json$|dist\/(app|native|imagetool)\/)/.test(file) && !file.endsWith('.map');
+  const isWanted = (file) =>
+    /^(package\.json$|dist\/(app|lib|native|imagetool)\/)/.test(file) && !file.endsWith('.map');
   expect(files.filter((file) => !isWanted(file))).toEqual([]);
   expect(readdirSync(resources).filter((name) => ['app', 'default_app.asar'].includes(name))).toEqual([]);
 });

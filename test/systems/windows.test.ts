@@ -1,5 +1,5 @@
 // What Windows does in its own way.
-import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../support/app.ts';
@@ -14,6 +14,8 @@ import {
 } from '../support/pictures.ts';
 import { allProcesses, commandOf, isRunning } from '../support/processes.ts';
 import { guest } from './guest.ts';
+
+const programs = (name) => allProcesses().filter((pid) => isRunning(pid) && commandOf(pid).trim().endsWith(name));
 
 const DONE = { code: 0, stderr: '' };
 
@@ -55,6 +57,50 @@ test('a second process copies frames from a segment, which goes with its name', 
     [0, 0, 0, 0, 48, 32, 16, 255, 0, 0, 0, 0],
   ]);
   expect(seen.withdrawn[1]).toContain('cannot open shared memory');
+});
+
+test('an isolated renderer draws the same, and is started again after a crash with its view kept', async () => {
+  const seen = await guest.run(async ({ builtInScene, draw, NativeRenderer, testLibrary }) => {
+    const scenes = [false, true].map((isolated) => draw({ ...builtInScene('mandelbrot'), isolated }, 333, 201));
+    const renderer = new NativeRenderer({ library: testLibrary('talker'), isolated: true });
+    await renderer.init();
+    renderer.createCanvas(8, 8);
+    renderer.setView({ x: 12, y: 34 });
+    await renderer.render();
+    const error = await renderer.ask('crash').catch(String);
+    await renderer.render().catch(() => renderer.render()); // The first may report the same crash.
+    const echo = [...(await renderer.ask('echo', Uint8Array.of(10, 13, 10, 26, 0)))]; // No pipe may take it for text.
+    const after = { view: renderer.frame.view, echo, pixel: [...renderer.readPixels().subarray(4, 8)] };
+    await renderer.dispose();
+    return { scenes: await Promise.all(scenes), error, after };
+  });
+  expect(maxDifference(...seen.scenes)).toBe(0);
+  expect(seen.error).toMatch(/crashed \(0xc0000005\).*last words/s);
+  expect(seen.after).toMatchObject({ view: { x: 12, y: 34 }, echo: [10, 13, 10, 26, 0], pixel: [128, 128, 128, 255] });
+});
+
+test('an isolated renderer that hangs does not outlive a parent that is killed', async () => {
+  const job = async ({ NativeRenderer, testLibrary }) => {
+    const renderer = new NativeRenderer({ library: testLibrary('probe'), argument: 'hang', isolated: true });
+    await renderer.init();
+    renderer.createCanvas(8, 8);
+    process.send('drawing');
+    await renderer.render();
+  };
+  const work = async ({ fork, fs, once, until }, source) => {
+    const parent = fork(source);
+    await once(parent, 'message');
+    await until(() => fs.existsSync('seen'));
+    parent.kill('SIGKILL');
+    await until(() => fs.existsSync('gone'));
+  };
+  const folder = scratchFolder();
+  const running = guest.run(work, String(job), folder);
+  await expect.poll(() => programs('pixelpane-runner.exe')).toHaveLength(1);
+  writeFileSync(path.join(folder, 'seen'), '');
+  await expect.poll(() => programs('pixelpane-runner.exe')).toEqual([]);
+  writeFileSync(path.join(folder, 'gone'), '');
+  await running;
 });
 
 test.each([
@@ -127,7 +173,6 @@ test('a parent that is killed in mid-export leaves no process and no file', asyn
     await once(parent, 'exit');
   };
   await guest.run(work, undefined, folder);
-  const tools = () => allProcesses().filter((pid) => isRunning(pid) && commandOf(pid).includes('imagetool.exe'));
-  await expect.poll(tools).toEqual([]);
+  await expect.poll(() => programs('imagetool.exe export')).toEqual([]);
   await expect.poll(() => readdirSync(folder)).toEqual(['large.jpg']);
 });

@@ -77,7 +77,7 @@ async function run(
     pixels: job.pixels,
     signal,
     onEvent(event) {
-      if (event.event === 'reading') input = event.file ?? '';
+      if (event.event === 'reading') input = String(job.fields[event.field]);
       else if (event.event === 'pages') found.pageCount = event.count;
       else if (event.event === 'leftOut') found.leftOut.set(input, [...(found.leftOut.get(input) ?? []), event.what]);
       else if (event.event === 'progress' && event.fraction < 1) onProgress?.(event.fraction);

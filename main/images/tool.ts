@@ -14,7 +14,7 @@ export type ToolEvent =
   | { event: 'building'; bytes: number }
   | { event: 'ready' }
   | { event: 'progress'; fraction: number }
-  | { event: 'reading'; file?: string }
+  | { event: 'reading'; field: string }
   | { event: 'pages'; count: number }
   | { event: 'leftOut'; what: string }
   | { event: 'frame'; page: number; slot: number }
@@ -46,12 +46,12 @@ export function imageToolIn(folder: string): string {
 }
 
 /** Windows takes a path of over 260 characters only in its namespaced form. */
-const PATH_FIELDS = ['input', 'output', 'temporary', 'entry'];
+const PATH_FIELDS = /^(input\d*|overlay|output|temporary|entry|slots)$/;
 
 function encodeRequest(fields: ToolJob['fields']): string {
   const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== false);
   const texts = given.map(
-    ([key, value]) => `${key}=${PATH_FIELDS.includes(key) ? path.toNamespacedPath(String(value)) : value}`,
+    ([key, value]) => `${key}=${PATH_FIELDS.test(key) ? path.toNamespacedPath(String(value)) : value}`,
   );
   if (texts.some((text) => text.includes('\0'))) throw new TypeError('A file name cannot hold a zero byte');
   return `${texts.join('\0')}\0\0`;
@@ -87,7 +87,7 @@ export async function runTool(toolPath: string, job: ToolJob): Promise<void> {
   let last: ToolEvent | undefined;
   createInterface({ input: child.stdout }).on('line', (line) => {
     last = parseEvent(line);
-    if (last?.event === 'reading') subject = last.file ?? fields.output ?? subject;
+    if (last?.event === 'reading') subject = String(fields[last.field]);
     if (last) job.onEvent(last);
   });
   // Standard input stays open: its end is what tells the tool to give up, even if this process is killed.

@@ -13,7 +13,7 @@ void build_pyramid(const Request& request, Channel& channel);
 // premultiplied RGBA from standard input, to be played at `fps`.
 // Options: quality, srgb, strip, force; title, description, artist, copyright, dpi, stripLocation; overlay, corner,
 // opacity (in percent); dryRun, which stops before anything is written.
-// Events: reading (the file that what follows is about), pages, leftOut, progress.
+// Events: reading (the field of the file that what follows is about), pages, leftOut, progress.
 void export_picture(const Request& request, Channel& channel);
 
 // Decodes the animation `input` from `page` on, in real time, into the file `slots`, which the animation scene draws.

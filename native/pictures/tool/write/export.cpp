@@ -68,17 +68,18 @@ class Export {
 
   void write_files() {
     channel_.watch_parent();
-    std::vector<std::string> paths{request_.text("input")};
-    for (std::string key; request_.has(key = "input" + std::to_string(paths.size() + 1));)
-      paths.push_back(request_.text(key));
-    is_joining_ = paths.size() > 1;
+    std::vector<std::string> inputs;
+    for (std::string field = "input"; request_.has(field); field = "input" + std::to_string(inputs.size() + 1)) {
+      inputs.push_back(field);
+    }
+    is_joining_ = inputs.size() > 1;
     // Every file is looked at first, so that a bad one at the end wastes no work.
-    for (const std::string& path : paths) inspect(open(path));
+    for (const std::string& field : inputs) inspect(open(field));
     if (request_.has("dryRun")) return;
     writing([&] {
-      for (size_t i = 0; i < paths.size(); ++i) {
-        output_.begin_part(double(i) / double(paths.size()), double(i + 1) / double(paths.size()));
-        add(open(paths[i]));
+      for (size_t i = 0; i < inputs.size(); ++i) {
+        output_.begin_part(double(i) / double(inputs.size()), double(i + 1) / double(inputs.size()));
+        add(open(inputs[i]));
       }
     });
   }
@@ -86,9 +87,9 @@ class Export {
  private:
   bool is_page_picked() const { return request_.has("page"); }
 
-  Picture open(const std::string& path) {
-    channel_.send("reading", Json().text("file", path));
-    return Picture(path, request_.integer("page", 0));
+  Picture open(const std::string& field) {
+    channel_.send("reading", Json().text("field", field));
+    return Picture(request_.text(field), request_.integer("page", 0));
   }
 
   bool is_whole_file(const Picture& first) const {

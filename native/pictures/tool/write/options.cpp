@@ -15,10 +15,10 @@ Options::Options(const Request& request, Channel& channel)
   if (request.has("dpi")) edits.dpi = g_ascii_strtod(request.text("dpi").c_str(), nullptr);
   edits.strips_location = request.has("stripLocation");
   if (request.has("overlay")) {
-    channel.send("reading", Json().text("file", request.text("overlay")));
+    channel.send("reading", Json().text("field", "overlay"));
     overlay.emplace(Picture(request.text("overlay"), 0), request.text("corner"),
                     request.integer("opacity", 100) / 100.0);
-    channel.send("reading");
+    channel.send("reading", Json().text("field", request.has("input") ? "input" : "output"));
   }
 }
 

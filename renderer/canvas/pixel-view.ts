@@ -71,7 +71,9 @@ export class PixelView {
   }
 
   configure(options: PixelViewOptions): void {
+    const wasFitted = this.#options.fit !== undefined;
     this.#options = { ...this.#options, ...options };
+    if (this.#options.fit && !wasFitted) this.#invalidate(this.#viewport);
     this.#presenters.configure(this.#options.presenter ?? 'auto', this.#options.opaque ?? false);
     this.#placement.configure(this.#options);
   }

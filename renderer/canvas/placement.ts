@@ -40,7 +40,7 @@ export class Placement {
     this.#apply();
   }
 
-  /** Call before each drawing. Returns whether a displacement is, or has just been, in force. */
+  /** Call before each drawing. Returns whether a transform is, or has just been, in force. */
   beginPicture(size: Size): boolean {
     const wasDisplaced = this.#wasDisplaced;
     this.#wasDisplaced = this.#displacement !== undefined;
@@ -48,7 +48,7 @@ export class Placement {
       this.#picture = size;
       this.#apply();
     }
-    return wasDisplaced;
+    return wasDisplaced || this.#fit !== undefined;
   }
 
   dispose(): void {

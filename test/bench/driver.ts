@@ -1,7 +1,7 @@
 // The real app, driven from outside.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { commandOf, cpuMilliseconds, familyOf, memoryMegabytes } from '../support/processes.ts';
+import { bytesToDisk, commandOf, cpuMilliseconds, familyOf, memoryMegabytes } from '../support/processes.ts';
 import { APP_ENTRY, startRemote, until } from '../support/remote.ts';
 import { median, percentile } from './statistics.ts';
 
@@ -30,7 +30,8 @@ function startDragging() {
 /** In the page: notes every frame that is presented in the given time. */
 async function recordFrames(milliseconds) {
   const frames = [];
-  const stop = pixelpaneApp.onFrame(({ renderTime, presentTime, latency, finishedAt }) => {
+  const stop = pixelpaneApp.onFrame(({ renderTime, presentTime, latency, finishedAt, isRepeat }) => {
+    if (isRepeat) return;
     const time = performance.now();
     frames.push({
       time,
@@ -52,8 +53,9 @@ function roleOf(pid, app) {
   return pid === app.pid ? 'main' : ({ renderer: 'page', 'gpu-process': 'compositor' }[type] ?? 'other');
 }
 
-export async function startApp({ width, height }, args = ['--bare']) {
-  const app = await startRemote(APP_ENTRY, ['--size', `${width}x${height}`, ...args]);
+/** With `isSandboxed` it runs as an ordinary user would run it. */
+export async function startApp({ width, height }, args = ['--bare'], { isSandboxed = false } = {}) {
+  const app = await startRemote(APP_ENTRY, ['--size', `${width}x${height}`, ...args], {}, { isSandboxed });
   const hasFrame = () => until(() => app.page(() => globalThis.pixelpaneApp?.ui.getState().canvas?.frame), 'a frame');
   await hasFrame();
 
@@ -62,6 +64,8 @@ export async function startApp({ width, height }, args = ['--bare']) {
     for (const pid of familyOf(app.pid)) totals[roleOf(pid, app)] += cpuMilliseconds(pid);
     return totals;
   };
+
+  const written = () => familyOf(app.pid).reduce((sum, pid) => sum + bytesToDisk(pid), 0);
 
   const driver = Object.assign(app, {
     hasFrame,
@@ -75,7 +79,7 @@ export async function startApp({ width, height }, args = ['--bare']) {
           const { session } = webContents;
           session.registerPreloadScript
             ? session.registerPreloadScript({ type: 'frame', filePath })
-            : session.setPreloads([filePath]);
+            : session.setPreloads([...session.getPreloads(), filePath]);
           await webContents.loadURL(webContents.getURL());
         },
         fileURLToPath(new URL('clock-preload.cjs', import.meta.url)),
@@ -83,9 +87,9 @@ export async function startApp({ width, height }, args = ['--bare']) {
       await hasFrame();
     },
 
-    /** As the switches under the hood do. Fails if the app settles for something else. */
-    async tune({ transport = 'shared', pixelFormat = 'BYTE_RGBA_PRE' } = {}) {
-      await app.page((tuning) => pixelpaneApp.ui.setState({ tuning }), { transport, pixelFormat });
+    /** As the switches under the hood do, but by default every pixel is new. Fails if the app settles for less. */
+    async tune({ transport = 'shared', pixelFormat = 'BYTE_RGBA_PRE', reusePans = false } = {}) {
+      await app.page((tuning) => pixelpaneApp.ui.setState({ tuning }), { transport, pixelFormat, reusePans });
       await until(async () => {
         const status = await app.page(() => pixelpaneApp.ui.getState().status);
         return status.phase === 'running' && status.transport.kind === transport && status.pixelFormat === pixelFormat;
@@ -107,7 +111,7 @@ export async function startApp({ width, height }, args = ['--bare']) {
 
     /** Times are milliseconds. */
     async measureFrames(milliseconds) {
-      const before = cpuByRole();
+      const [before, writtenBefore] = [cpuByRole(), written()];
       const frames = await app.page(recordFrames, milliseconds);
       const cpu = Object.entries(cpuByRole()).map(([role, total]) => [role, (total - before[role]) / frames.length]);
       const all = (key) => frames.map((frame) => frame[key]).filter(Number.isFinite);
@@ -119,6 +123,7 @@ export async function startApp({ width, height }, args = ['--bare']) {
         latency: median(all('latency')),
         latency99: percentile(all('latency'), 0.99),
         cpu: Object.fromEntries(cpu),
+        bytesToDisk: written() - writtenBefore,
       };
     },
 
@@ -128,7 +133,8 @@ export async function startApp({ width, height }, args = ['--bare']) {
         const all = [];
         for (let i = 0; i < frames; i++) {
           await new Promise((resolve) => {
-            const stop = pixelpaneApp.onFrame(({ presentTime, finishedAt }) => {
+            const stop = pixelpaneApp.onFrame(({ presentTime, finishedAt, isRepeat }) => {
+              if (isRepeat) return;
               all.push(performance.now() - presentTime + monotonicOffset - finishedAt);
               stop();
               setTimeout(resolve, 40);

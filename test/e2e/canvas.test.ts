@@ -44,26 +44,29 @@ describe('a canvas', () => {
     await shows(app, tileMap(SIZE.width, SIZE.height, 50, 60));
   });
 
-  test('causes no React render with its frames, and schedules nothing at rest', async () => {
-    await app.show({ renderer: 'tiles' });
-    const counts = () => app.page.evaluate(() => ({ renders, presented, wakeUps }));
-    await app.page.evaluate(() => {
-      window.wakeUps = 0;
-      for (const name of ['requestAnimationFrame', 'setTimeout', 'setInterval']) {
-        const original = window[name];
-        window[name] = (...args) => ++window.wakeUps && original(...args);
-      }
-    });
-    const before = await counts();
-    await app.drag(300, 200, -100, -100);
-    await shows(app, tileMap(SIZE.width, SIZE.height, 100, 100));
-    await sleep(300);
-    const after = await counts();
-    expect(after.presented).toBeGreaterThan(before.presented);
-    expect(after.renders).toBe(before.renders);
-    await sleep(1000);
-    expect(await counts()).toEqual(after);
-  });
+  test.each(['shared', 'file'])(
+    'on %s causes no React render with its frames, and schedules nothing at rest',
+    async (transport) => {
+      await app.show({ renderer: 'tiles', transport, follow: true });
+      const counts = () => app.page.evaluate(() => ({ renders, presented, wakeUps }));
+      await app.page.evaluate(() => {
+        window.wakeUps = 0;
+        for (const name of ['requestAnimationFrame', 'setTimeout', 'setInterval']) {
+          const original = window[name];
+          window[name] = (...args) => ++window.wakeUps && original(...args);
+        }
+      });
+      const before = await counts();
+      await app.drag(300, 200, -100, -100);
+      await shows(app, tileMap(SIZE.width, SIZE.height, 100, 100));
+      await sleep(300);
+      const after = await counts();
+      expect(after.presented).toBeGreaterThan(before.presented);
+      expect(after.renders).toBe(before.renders);
+      await sleep(1000);
+      expect(await counts()).toEqual(after);
+    },
+  );
 
   test('sends one batch a frame, and loses no distance behind a slow renderer', async () => {
     await app.show({ renderer: 'slow 300' });
@@ -141,7 +144,7 @@ describe('a canvas', () => {
     for (let reload = 0; reload < 3; reload++) {
       await app.page.evaluate(async () => {
         for (let i = 0; i < 30; i++) {
-          mount({ renderer: i % 2 ? 'animate' : 'tiles', transport: ['shared', 'copy', 'port'][i % 3] });
+          mount({ renderer: i % 2 ? 'animate' : 'tiles', transport: ['shared', 'copy', 'file', 'port'][(i >> 1) % 4] });
           for (let wait = i % 5; wait > 0; wait--) await nextDisplayFrame();
           mount();
         }

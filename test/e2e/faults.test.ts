@@ -3,7 +3,7 @@ import { totalmem } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { launchLibraryApp, SIZE } from '../support/library-app.ts';
+import { launchLibraryApp, SIZE, TRANSPORTS } from '../support/library-app.ts';
 import { holdings } from '../support/processes.ts';
 import { probe } from '../support/renderers.ts';
 import { shows } from '../support/shows.ts';
@@ -77,7 +77,7 @@ describe('a canvas', () => {
     expect(await app.status()).toMatchObject({ phase: 'running', error: undefined });
   });
 
-  test.each(['shared', 'copy', 'port'])('on %s, a frame from before a failure does not hide it', async (transport) => {
+  test.each(TRANSPORTS)('on %s, a frame from before a failure does not hide it', async (transport) => {
     await app.show({ renderer: 'animate', transport, bufferCount: 3 });
     await app.page.evaluate(() => canvas.send('mode', 'fail'));
     await expect.poll(app.errors).not.toEqual([]);
@@ -154,8 +154,10 @@ describe('a canvas', () => {
       anchor: fc.record({ x: number, y: number }),
       view: fc.record({ x: number, zoom: number, rotation: number }, { requiredKeys: [] }),
       name: fc.string(),
+      ticket: number,
+      input: fc.record({ type: fc.constantFrom('move', 'wheel', 'x'), buttons: number, key: fc.string() }),
       data: fc.jsonValue(),
-      transport: fc.constantFrom('shared', 'copy', 'port', 'pigeon'),
+      transport: fc.constantFrom(...TRANSPORTS, 'pigeon'),
       bufferCount: fc.integer({ min: 0, max: 4 }),
       pixelFormat: fc.constantFrom('BYTE_BGRA_PRE', 'RGB'),
     };
@@ -169,6 +171,7 @@ describe('a canvas', () => {
       'configure',
       'custom',
       'redraw',
+      'input',
       '__proto__',
       'exit',
     ];
@@ -176,7 +179,11 @@ describe('a canvas', () => {
     const message = fc.oneof(
       fc.jsonValue(),
       fc.record({ type: fc.constant('commands'), serial: fc.nat(), commands: fc.array(command) }),
-      fc.record({ type: fc.constantFrom('attached', 'taken', 'commands'), generation: fc.nat(20), ok: fc.boolean() }),
+      fc.record({
+        type: fc.constantFrom('attached', 'taken', 'read', 'commands'),
+        generation: fc.nat(20),
+        ok: fc.boolean(),
+      }),
     );
     await app.page.evaluate(
       (messages) => {

@@ -77,7 +77,7 @@ test('no process and no shared memory outlives kill -9', async () => {
   expect(readdirSync('/dev/shm').filter((name) => !before.includes(name))).toEqual([]);
 });
 
-test.each(['shared', 'port'])(
+test.each(['shared', 'file', 'port'])(
   'a hidden window stops drawing on %s, and is current again when shown',
   async (transport) => {
     const app = await startRemoteLibraryApp();

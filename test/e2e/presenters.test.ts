@@ -132,3 +132,52 @@ test('software stands in while the WebGL context is lost, and hands back when it
   await expect.poll(app.status).toMatchObject({ presenter: { kind: 'webgl' } });
   await shows(app, tileMap(SIZE.width, SIZE.height, 70, 30));
 });
+
+test('the vector kernels run under a policy that forbids WebAssembly, and convert every pixel as the plain ones do', async () => {
+  const { refusal, instances, ...conversions } = await app.page.evaluate(async () => {
+    // Every channel with every alpha, also those that premultiplying cannot give.
+    const bytes = new Uint8Array(256 * 256 * 4).map((_, i) => [i >> 2, 255 - (i >> 2), i >> 3, i >> 10][i % 4]);
+    const view = new pixelpane.PixelView(document.body);
+    const made = [];
+    WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+      construct: (target, args) => made[made.push(new target(...args)) - 1],
+    });
+    view.show(new pixelpane.PixelBuffer(256, 256, bytes, 'BYTE_BGRA_PRE'));
+    const plain = [...view.readRegion().data];
+    for (let i = 0; i < 600 && made.length === 0; i++) await nextDisplayFrame();
+    const refused = await WebAssembly.compile(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0)).catch(String);
+    return { plain, vector: [...view.readRegion().data], instances: made.length, refusal: refused };
+  });
+  expect(refusal).toContain('Content Security');
+  expect(instances).toBe(1);
+  expect(conversions.plain.slice((51 * 256 + 10) * 4).slice(0, 4)).toEqual([255, 255, 50, 51]);
+  expect(differingPixels(conversions.vector, conversions.plain)).toBe(0);
+});
+
+test('a PixelCanvas keeps its picture fitted, smooth or crisp', async () => {
+  const show = (props) =>
+    app.page.evaluate((all) => {
+      const buffer = new pixelpane.PixelBuffer(2, 1, Uint32Array.of(0xffc80000, 0xff0000c8), 'INT_ARGB_PRE');
+      render(createElement(pixelpane.PixelCanvas, { buffer, ...all }));
+    }, props);
+  const [WHITE, RED, BLUE] = [
+    [255, 255, 255, 255],
+    [200, 0, 0, 255],
+    [0, 0, 200, 255],
+  ];
+  const seen = (...points) => Promise.all(points.map(([x, y]) => app.pixel(x, y)));
+  await show({ fit: 'contain', crisp: true });
+  await expect.poll(() => seen([0, 49], [299, 50], [300, 349], [599, 350])).toEqual([WHITE, RED, BLUE, WHITE]);
+  await app.resize(400, 400);
+  await expect.poll(() => seen([0, 99], [199, 100], [200, 299], [399, 300])).toEqual([WHITE, RED, BLUE, WHITE]);
+  await show({ fit: 'cover', crisp: true });
+  await expect.poll(() => seen([199, 0], [200, 399])).toEqual([RED, BLUE]);
+  await app.resize(600, 300);
+  await show({ fit: 'contain' });
+  // The edges are the picture's own colours, and not a blend with whatever lies beyond them.
+  await expect
+    .poll(async () =>
+      differingPixels((await seen([0, 0], [300, 150], [599, 299])).flat(), [...RED, 100, 0, 100, 255, ...BLUE], 14),
+    )
+    .toBe(0);
+});

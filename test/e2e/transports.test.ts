@@ -1,11 +1,10 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { launchLibraryApp, SIZE } from '../support/library-app.ts';
+import { launchLibraryApp, SIZE, TRANSPORTS } from '../support/library-app.ts';
 import { holdings } from '../support/processes.ts';
 import { shows } from '../support/shows.ts';
 import { stress } from '../support/stress.ts';
 import { tileMap } from '../support/tiles.ts';
 
-const TRANSPORTS = ['shared', 'copy', 'file', 'port'];
 let app;
 
 const showsTiles = (on = app, left = 0, top = 0) => shows(on, tileMap(SIZE.width, SIZE.height, left, top));

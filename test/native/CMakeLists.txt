@@ -12,7 +12,9 @@ get_target_property(core pixelpane_core SOURCES)
 list(TRANSFORM core PREPEND "${PIXELPANE_NATIVE}/core/" REGEX "^[a-z]")
 get_target_property(libraries pixelpane_core LINK_LIBRARIES)
 
-set(tests platform_test.cpp render_loop_test.cpp swap_chain_test.cpp worker_pool_test.cpp)
+set(tests packet_test.cpp pan_test.cpp platform_test.cpp render_loop_test.cpp stream_test.cpp swap_chain_test.cpp
+  worker_pool_test.cpp)
+list(APPEND core "${PIXELPANE_NATIVE}/scenes/stream/convert.cpp" "${PIXELPANE_NATIVE}/scenes/stream/scale.cpp")
 if(NOT WIN32)
   list(APPEND tests map_over_test.cpp)
 endif()

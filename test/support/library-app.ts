@@ -6,6 +6,8 @@ import { probe } from './renderers.ts';
 
 const LIBRARY_APP = fileURLToPath(new URL('../fixtures/library-app', import.meta.url));
 
+export const TRANSPORTS = ['shared', 'copy', 'file', 'port'];
+
 export const SIZE = { width: 600, height: 400 };
 
 const PROBES = ['stamp', 'animate', 'paint', 'ticker', 'ramp translucent', 'fail-create', 'hang-create', 'slow 300'];

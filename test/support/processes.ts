@@ -25,6 +25,8 @@ export function familyOf(pid) {
   return descend(pid);
 }
 
+export const runnersOf = (pid) => familyOf(pid).filter((each) => /^\S*pixelpane-runner $/.test(commandOf(each)));
+
 export function cpuMilliseconds(pid) {
   const fields = statFields(pid);
   return (Number(fields[11] ?? 0) + Number(fields[12] ?? 0)) * 10;
@@ -35,6 +37,11 @@ export function memoryMegabytes(pid) {
   const text = read(pid, 'smaps_rollup');
   return (kilobytes(text, 'Pss_Anon') + kilobytes(text, 'Pss_Shmem')) / 1024;
 }
+
+/** What the process has given the system to write. A page of a file counts again only after it has been written. */
+export const bytesToDisk = (pid) => kilobytes(read(pid, 'io'), 'write_bytes');
+
+export const hasSeccomp = (pid) => kilobytes(read(pid, 'status'), 'Seccomp') === 2;
 
 /** V8 reserves a terabyte at the start, so a leak of buffers shows only in VmData, the part that is writable. */
 export const addressSpaceMegabytes = (pid, key = 'VmSize') => kilobytes(read(pid, 'status'), key) / 1024;

@@ -6,3 +6,7 @@ export const testLibrary = (name) => path.join(root, 'build/test-renderers', lib
 
 /** See test/fixtures/renderers/probe.c for the modes. */
 export const probe = (mode) => ({ library: testLibrary('probe'), argument: mode });
+
+/** The files of these names say what their arguments are. */
+export const talker = (argument = '') => ({ library: testLibrary('talker'), argument });
+export const plaid = (argument = '') => ({ library: testLibrary('plaid'), argument });

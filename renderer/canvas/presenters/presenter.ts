@@ -28,7 +28,7 @@ export interface Change {
   dirty: Rect;
   /** The other's scroll, if they are only a pan apart. */
   panFrom?: Point;
-  /** The element has a transform that changes with this picture, and the screen must get both at once. */
+  /** The element has a transform. The screen must get it together with the picture, and nothing may lie past its edge. */
   isMoving: boolean;
 }
 

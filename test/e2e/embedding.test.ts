@@ -1,0 +1,303 @@
+// Ordinary windows, which know nothing of Pixelpane but their CanvasHost.
+import { once } from 'node:events';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { root } from '../../scripts/setup/shell.ts';
+import { xdo } from '../support/display.ts';
+import { AppWindow, newFolder } from '../support/electron.ts';
+import { launchLibraryApp, pageIsReady, RENDERERS, SIZE } from '../support/library-app.ts';
+import { descriptors, familyOf, holdings, isRunning } from '../support/processes.ts';
+import { talker } from '../support/renderers.ts';
+import { shows } from '../support/shows.ts';
+import { tileMap } from '../support/tiles.ts';
+
+const folder = newFolder();
+const STRICT = `<meta http-equiv="Content-Security-Policy" content="script-src 'self'">`;
+const fileUrl = (name) => `file://${folder}/${name}`;
+const server = createServer(({ url }, response) => {
+  const [, target] = url.split('/redirect?');
+  if (target) return response.writeHead(302, { location: target }).end();
+  const name = url.endsWith('.js') ? 'page.js' : url === '/strict.html' ? url : 'index.html';
+  response.writeHead(200, { 'content-type': name === 'page.js' ? 'text/javascript' : 'text/html' });
+  response.end(readFileSync(path.join(folder, name)));
+});
+const httpUrl = (name, host = '127.0.0.1') => `http://${host}:${server.address().port}/${name}`;
+// The other name is only another origin for the same server.
+const ARGS = ['--host-resolver-rules=MAP remote.test 127.0.0.1'];
+
+let app;
+beforeAll(async () => {
+  cpSync(path.join(root, 'build/test-page'), folder, { recursive: true });
+  const html = readFileSync(path.join(folder, 'index.html'), 'utf8');
+  writeFileSync(path.join(folder, 'other.html'), html);
+  writeFileSync(path.join(folder, 'strict.html'), html.replace('<title>', `${STRICT}<title>`));
+  writeFileSync(path.join(folder, 'own.cjs'), "require('electron').contextBridge.exposeInMainWorld('own', 'ran')");
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  app = await launchLibraryApp({ args: ARGS, size: { width: 20, height: 20 } });
+});
+afterAll(async () => {
+  await app.close();
+  server.close();
+  rmSync(folder, { recursive: true });
+});
+
+async function open(url, { preferences = {}, host = {}, on = app } = {}) {
+  const opened = on.electron.waitForEvent('window');
+  const renderers = { ...RENDERERS, talker: talker() };
+  // Root's --no-sandbox changes the default, so the sandbox is asked for.
+  const options = { bounds: { x: 40, y: 40, ...SIZE }, url, renderers, host, plain: { sandbox: true, ...preferences } };
+  await on.electron.evaluate((_, all) => openWindow(all), options);
+  const window = new AppWindow(on.electron, await opened);
+  if (on === app) onTestFinished(() => window.page.close());
+  await pageIsReady(window.page);
+  return window;
+}
+
+/** Mounts the map, and gives its transport, or its error. */
+async function outcome(page, props = {}) {
+  await pageIsReady(page);
+  await page.evaluate((all) => mount({ renderer: 'tiles', ...all }), props);
+  await page.waitForFunction(() => canvas.status.phase !== 'starting', null, { polling: 20 });
+  return page.evaluate(() => canvas.status.error ?? canvas.status.transport);
+}
+
+const FILE = { kind: 'file', reason: "the window keeps Chromium's sandbox on" };
+
+describe('the transport', () => {
+  test.each([
+    ['a file with a strict policy', () => fileUrl('strict.html')],
+    ['a dev server', () => httpUrl('')],
+    ["the app's own scheme", () => 'pixelpane://app/index.html'],
+  ])("is file for %s, beside the app's own preload, also after a reload", async (_, url) => {
+    const window = await open(url(), { preferences: { preload: path.join(folder, 'own.cjs') } });
+    expect(await outcome(window.page)).toEqual(FILE);
+    expect(await window.page.evaluate(() => own)).toBe('ran');
+    await window.page.evaluate(() => void setTimeout(() => location.reload()));
+    await window.page.waitForEvent('load');
+    expect(await outcome(window.page)).toEqual(FILE);
+    await window.drag(300, 200, -70, -30);
+    await shows(window, tileMap(SIZE.width, SIZE.height, 70, 30));
+  });
+
+  test.each([
+    ['a policy that forbids the worker', () => [httpUrl('strict.html')], `add "worker-src 'self' blob:"`],
+    [
+      'a session in memory',
+      () => [fileUrl('index.html'), { preferences: { partition: 'brief' } }],
+      'starts with "persist:"',
+    ],
+    ['a host that refuses the disk', () => [fileUrl('index.html'), { host: { useDisk: false } }], 'useDisk: false'],
+    [
+      'a page that is not secure',
+      () => [httpUrl('', 'remote.test'), { host: { origin: httpUrl('', 'REMOTE.test') } }],
+      'not a secure context',
+    ],
+  ])('steps down to port for %s, and says what to change', async (_, how, words) => {
+    const window = await open(...how());
+    expect(await outcome(window.page)).toEqual({ kind: 'port', reason: expect.stringContaining(words) });
+    await shows(window, tileMap(SIZE.width, SIZE.height));
+  });
+
+  test('is shared without the isolation headers, where the page has SharedArrayBuffer', async () => {
+    const own = await launchLibraryApp({ args: ['--enable-features=SharedArrayBuffer'] });
+    onTestFinished(() => own.close());
+    const { page } = await open(fileUrl('index.html'), { preferences: { sandbox: false }, on: own });
+    expect(await page.evaluate(() => crossOriginIsolated)).toBe(false);
+    expect(await outcome(page)).toMatchObject({ kind: 'shared' });
+  });
+
+  test('works without context isolation', async () => {
+    const { page } = await open(fileUrl('index.html'), { preferences: { contextIsolation: false } });
+    expect(await outcome(page)).toEqual(FILE);
+  });
+});
+
+describe("the page's file", () => {
+  const openFiles = (pid) =>
+    readdirSync(`/proc/${pid}/fd`)
+      .filter((_, i) => /WebStorage.*\(deleted\)/.test(descriptors(pid)[i] ?? ''))
+      .map((fd) => `/proc/${pid}/fd/${fd}`);
+
+  test("leaves the app's own storage alone, and goes with its canvas", async () => {
+    const { page } = await open(httpUrl(''));
+    const own = (text) =>
+      page.evaluate(async (contents) => {
+        const directory = await navigator.storage.getDirectory();
+        const file = await directory.getFileHandle('mine', { create: true });
+        const writable = contents && (await file.createWritable());
+        await writable?.write(contents).then(() => writable.close());
+        return [await Array.fromAsync(directory.keys()), await (await file.getFile()).text()];
+      }, text);
+    await own('precious');
+    for (let i = 0; i < 3; i++) {
+      expect(await outcome(page)).toEqual(FILE);
+      await expect.poll(() => openFiles(app.pid)).toHaveLength(1);
+      await page.evaluate(() => mount());
+    }
+    expect(await own()).toEqual([['mine'], 'precious']);
+    await expect.poll(() => openFiles(app.pid)).toEqual([]);
+  });
+
+  test("spoils at most the page's own picture when it is truncated and filled", async () => {
+    const window = await open(fileUrl('index.html'));
+    await outcome(window.page, { renderer: 'animate' });
+    await expect.poll(() => openFiles(app.pid)).toHaveLength(1);
+    const [file] = openFiles(app.pid);
+    for (let i = 0; i < 300; i++) {
+      if (i % 3 === 0) writeFileSync(file, Buffer.alloc(2 ** 21, i));
+      else truncateSync(file, i % 3 === 1 ? 0 : 2 ** 32);
+      await sleep(2);
+    }
+    await window.page.evaluate(() => canvas.send('mode', 'fill 102030ff'));
+    await expect.poll(() => window.pixel(300, 200)).toEqual([16, 32, 48, 255]);
+    expect(await window.page.evaluate(() => errors)).toEqual([]);
+  });
+
+  test('leaves no pixel and no process after kill -9', async () => {
+    const own = await launchLibraryApp({ preferences: { sandbox: true } });
+    onTestFinished(() => own.close());
+    await own.show({ renderer: 'animate' });
+    expect((await own.status()).transport).toEqual(FILE);
+    expect(openFiles(own.pid).map((file) => statSync(file).size)).toEqual([SIZE.width * SIZE.height * 4]);
+    const family = familyOf(own.pid);
+    process.kill(own.pid, 'SIGKILL');
+    await expect.poll(() => family.filter(isRunning)).toEqual([]);
+    const storage = path.join(own.dataDir, 'WebStorage');
+    const left = readdirSync(storage, { recursive: true }).filter((name) => /\/t\/\d+\/./.test(name));
+    expect(left.filter((name) => statSync(path.join(storage, name)).size > 0)).toEqual([]);
+  });
+});
+
+describe('a host with no origin', () => {
+  const NOT_LOADED = expect.stringContaining('because the main process did not load it');
+  const navigate = (page, url) => Promise.all([page.waitForURL(url), page.evaluate((to) => location.assign(to), url)]);
+
+  test.each([
+    ['file', () => [fileUrl('index.html'), fileUrl('other.html')]],
+    ['server', () => [httpUrl(''), httpUrl('', 'localhost')]],
+    ['path', () => [httpUrl(''), httpUrl('upload.html')]],
+  ])('never serves another %s that the page has gone to, and serves its own again', async (_, urls) => {
+    const [first, second] = urls();
+    const window = await open(first);
+    const { page } = window;
+    const inMain = (action) => Promise.all([page.waitForEvent('load'), window.withWindow(action)]);
+    await navigate(page, second);
+    expect(await outcome(page)).toEqual(NOT_LOADED);
+    await inMain(({ webContents }) => webContents.reload());
+    expect(await outcome(page)).toEqual(NOT_LOADED);
+    await navigate(page, `${first}?again`);
+    expect(await outcome(page)).toEqual(FILE);
+    await inMain(({ webContents }) => webContents.navigationHistory.goBack());
+    expect(await outcome(page)).toEqual(NOT_LOADED);
+  });
+
+  test('serves a page that reloads at a route of its own, and the next that the main process loads', async () => {
+    const window = await open(httpUrl(''));
+    await window.page.evaluate(() => history.pushState(null, '', '/settings'));
+    await window.page.reload();
+    expect(await outcome(window.page)).toEqual(FILE);
+    await window.withWindow((own, url) => own.loadURL(url), fileUrl('other.html'));
+    expect(await outcome(window.page)).toEqual(FILE);
+  });
+
+  test('serves no remote page, and none that a redirect has led to', async () => {
+    const remote = httpUrl('', 'remote.test');
+    expect(await outcome((await open(remote)).page)).toContain(
+      `it is not local. To serve it, give the CanvasHost the origin ${remote.slice(0, -1)}`,
+    );
+    expect(await outcome((await open(httpUrl(`redirect?${httpUrl('', 'localhost')}`))).page)).toEqual(NOT_LOADED);
+  });
+
+  test('gives nothing to a window of the same session that has no host', async () => {
+    const { page } = await open(fileUrl('index.html'), { host: null });
+    expect(await page.evaluate(() => 'pixelpaneBridge' in window)).toBe(false);
+    expect(await outcome(page)).toContain('This window has no CanvasHost');
+  });
+});
+
+describe('a canvas', () => {
+  test("takes what its parent's first effect sends, in order", async () => {
+    const { page } = await open(fileUrl('index.html'));
+    const answer = await page.evaluate(
+      () =>
+        new Promise((resolve) => {
+          function Parent() {
+            const ref = React.useRef(null);
+            React.useLayoutEffect(() => {
+              window.canvas = ref.current;
+              canvas.setView({ x: 1, y: 2, zoom: 1 });
+              canvas.command({ type: 'zoom', factor: 3 });
+              canvas.ask('echo', 'early').then(
+                (data) => resolve(new TextDecoder().decode(data)),
+                () => {},
+              );
+            }, []);
+            const onFrame = ({ view }) => Object.assign(window, { firstView: window.firstView ?? view });
+            return createElement(pixelpane.NativeCanvas, { ref, renderer: 'talker', onFrame });
+          }
+          render(createElement(Parent));
+        }),
+    );
+    expect(answer).toBe('early');
+    await expect.poll(() => page.evaluate(() => window.firstView)).toEqual({ x: 1, y: 2, zoom: 3, rotation: 0 });
+  });
+
+  test('follows the pointer under a CSS scale', async () => {
+    const window = await open(fileUrl('index.html'));
+    await window.page.evaluate(() => Object.assign(document.getElementById('root').style, { scale: '0.5 0.25' }));
+    await outcome(window.page);
+    const view = () => window.page.evaluate(() => canvas.frame.view);
+    await window.drag(300, 200, -40, -20);
+    await expect.poll(view).toEqual({ x: 380, y: 280, zoom: 1, rotation: 0 });
+    const located = () => window.page.evaluate(() => canvas.locate({ clientX: 200, clientY: 175 }));
+    expect(await located()).toEqual({ pixel: { x: 100, y: 100 }, world: { x: 180.5, y: 180.5 } });
+    await window.point(200, 175);
+    await xdo('click', 4);
+    await expect.poll(view).toEqual({ x: 180 + 200 / 1.25, y: 180 + 100 / 1.25, zoom: 1.25, rotation: 0 });
+  });
+
+  test.each([
+    ['file', true],
+    ['shared', false],
+  ])('on %s stops drawing while it is scrolled out of view', async (transport, sandbox) => {
+    const { page } = await open('pixelpane://app/index.html', { preferences: { sandbox } });
+    await page.evaluate(() => Object.assign(document.getElementById('root').style, { overflow: 'auto' }));
+    expect(await outcome(page, { renderer: 'animate', style: { flex: 'none', marginBottom: 2000 } })).toMatchObject({
+      kind: transport,
+    });
+    const scrollTo = (top) => page.evaluate((to) => document.getElementById('root').scrollTo(0, to), top);
+    await scrollTo(1000);
+    await sleep(500);
+    const last = await page.evaluate(() => {
+      window.numbers = [];
+      window.onPresent = ({ number }) => numbers.push(number);
+      return canvas.frame.number;
+    });
+    await sleep(500);
+    expect(await page.evaluate(() => numbers)).toEqual([]);
+    await scrollTo(0);
+    await expect.poll(() => page.evaluate(() => numbers.slice(0, 4))).toEqual([1, 2, 3, 4].map((step) => last + step));
+  });
+
+  test('works in a frame of the same origin, goes with it, and says why not in another', async () => {
+    const window = await open(httpUrl(''));
+    const addFrame = async (src) => {
+      await window.page.evaluate((url) => {
+        const frame = Object.assign(document.createElement('iframe'), { src: url, style: 'width: 100%; border: 0' });
+        document.getElementById('root').replaceChildren(frame);
+      }, src);
+      await expect.poll(() => window.page.frame({ url: src })).toBeTruthy();
+      return window.page.frame({ url: src });
+    };
+    expect(await outcome(await addFrame(httpUrl('inner.html')))).toEqual(FILE);
+    await window.drag(300, 200, -70, -30);
+    await shows(window, tileMap(SIZE.width, SIZE.height, 70, 30));
+    expect(await outcome(await addFrame(httpUrl('inner.html', 'localhost')))).toContain(
+      "origin differs from the top frame's",
+    );
+    await expect.poll(() => holdings(app.pid).threads).toBe(0);
+  });
+});

@@ -8,6 +8,7 @@ import { median, percentile } from './statistics.ts';
 export const HD = { width: 1920, height: 1080 };
 export const UHD = { width: 3840, height: 2160 };
 
+export const RUN_MS = 2000;
 const WARM_UP_MS = 400;
 
 /** In the main process: a 125 Hz mouse that drags in a circle, through Chromium's own input path. */
@@ -147,7 +148,10 @@ export async function startApp({ width, height }, args = ['--bare'], { isSandbox
       return median(delays);
     },
 
-    pan: (milliseconds) => driver.whileDragging(() => driver.measureFrames(milliseconds)),
+    async pan(milliseconds) {
+      await app.page(() => pixelpaneApp.ui.setState(({ tuning }) => ({ tuning: { reusePans: false, ...tuning } })));
+      return driver.whileDragging(() => driver.measureFrames(milliseconds));
+    },
   });
   return driver;
 }

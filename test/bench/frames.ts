@@ -1,11 +1,9 @@
 // The way of a frame: transports, sizes, formats and dirty rectangles.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { testLibrary } from '../support/renderers.ts';
-import { framesPerSecond, HD, startApp, UHD } from './driver.ts';
-import { inputToScreen, screenRate } from './screen.ts';
+import { framesPerSecond, HD, RUN_MS, startApp, UHD } from './driver.ts';
+import { displayRate, inputToScreen, screenRate } from './screen.ts';
 import { alternate } from './statistics.ts';
-
-const RUN_MS = 2000;
 
 /** In the page, with no native canvas mounted. */
 async function fillEmptyCanvas(milliseconds) {
@@ -36,16 +34,18 @@ async function longestStall(milliseconds) {
   return longest;
 }
 
-async function compareTransports(size, rounds, others) {
+/** `rivals` take part in every round, and `others` run once. */
+async function compareTransports(size, rounds, rivals, others) {
   const app = await startApp(size);
   await app.addClock();
   const panOn = (tuning) => async () => {
     await app.tune(tuning);
     return app.pan(RUN_MS);
   };
+  const pansOn = (tunings) =>
+    Object.fromEntries(Object.entries(tunings).map(([name, tuning]) => [name, panOn(tuning)]));
   const runs = await alternate(rounds, {
-    shared: panOn({ transport: 'shared' }),
-    port: panOn({ transport: 'port' }),
+    ...pansOn({ shared: {}, ...rivals }),
     async emptyCanvas() {
       await app.showScene('image'); // There is no picture, so the page is empty.
       const times = await app.page(fillEmptyCanvas, RUN_MS);
@@ -55,7 +55,7 @@ async function compareTransports(size, rounds, others) {
   });
   Object.assign(
     runs,
-    await alternate(1, Object.fromEntries(Object.entries(others).map(([name, tuning]) => [name, panOn(tuning)]))),
+    await alternate(1, pansOn({ copy: { transport: 'copy' }, port: { transport: 'port' }, ...others })),
   );
 
   const handOverBy = (transport) => async () => {
@@ -69,18 +69,27 @@ async function compareTransports(size, rounds, others) {
     Promise.all([app.main(longestStall, RUN_MS), app.page(longestStall, RUN_MS)]),
   );
   const screen = { fps: await screenRate(app, RUN_MS), inputToScreen: await inputToScreen(app, 50) };
+  await app.tune({ reusePans: true });
+  const reusing = await alternate(3, { screen: () => screenRate(app, RUN_MS), display: () => displayRate(app, 500) });
   await app.close();
-  return { runs, handover, longestStall: { main, page }, screen };
+  return { runs, handover, longestStall: { main, page }, screen, reusing };
 }
 
 export const measureHd = () =>
-  compareTransports(HD, 5, {
-    copy: { transport: 'copy' },
-    BYTE_BGRA_PRE: { pixelFormat: 'BYTE_BGRA_PRE' },
-    INT_ARGB_PRE: { pixelFormat: 'INT_ARGB_PRE' },
-  });
+  compareTransports(
+    HD,
+    5,
+    { BYTE_BGRA_PRE: { pixelFormat: 'BYTE_BGRA_PRE' }, INT_ARGB_PRE: { pixelFormat: 'INT_ARGB_PRE' } },
+    { strips: { reusePans: true } },
+  );
 
-export const measureUhd = () => compareTransports(UHD, 3, {});
+export const measureUhd = () =>
+  compareTransports(
+    UHD,
+    3,
+    { strips: { reusePans: true } },
+    { file: { transport: 'file' }, 'file, strips': { transport: 'file', reusePans: true } },
+  );
 
 /** With the toolbar, the status bar and the translucent label, and a canvas that is still 1920x1080. */
 export async function measureWholeApp() {

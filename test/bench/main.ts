@@ -4,11 +4,12 @@ import { parseArgs } from 'node:util';
 import { say } from '../../scripts/setup/shell.ts';
 import { startDisplay } from '../support/display.ts';
 import { startApp, UHD } from './driver.ts';
-import { measureDirtyRectangle, measureFirstFrame, measureHd, measureUhd, measureWholeApp } from './frames.ts';
+import { measureAnimations, measureIsolation, measureSandbox } from './embedding.ts';
+import { measureDirtyRectangle, measureHd, measureUhd, measureWholeApp } from './frames.ts';
 import { measureGigapixel, measurePicture } from './pictures.ts';
 import { measureMandelbrot, measureTiles } from './renderers.ts';
 import { ratiosOf, report } from './report.ts';
-import { alternate } from './statistics.ts';
+import { measureStart } from './start.ts';
 
 async function describeMachine() {
   const app = await startApp({ width: 64, height: 64 });
@@ -24,7 +25,10 @@ const PARTS = {
   uhd: measureUhd,
   wholeApp: measureWholeApp,
   dirty: measureDirtyRectangle,
-  firstFrame: async () => (await alternate(3, { start: measureFirstFrame })).start,
+  start: measureStart,
+  sandbox: measureSandbox,
+  isolation: measureIsolation,
+  animations: measureAnimations,
   tiles: measureTiles,
   mandelbrot: measureMandelbrot,
   picture: measurePicture,

@@ -4,9 +4,21 @@ const fps = (run) => run.fps;
 
 /** Each with its bound, and the way from the raw figures to it. */
 const TARGETS = {
-  fpsOverPort: ['>=', 4, ({ hd }) => ratio(hd.runs.shared, hd.runs.port, fps)],
   fpsOverEmptyCanvas: ['>=', 1, ({ hd }) => ratio(hd.runs.shared, hd.runs.emptyCanvas, fps)],
   handoverOverPort: ['>=', 100, ({ hd }) => ratio(hd.handover.port, hd.handover.shared)],
+  sandboxedOverShared: ['>=', 0.95, ({ sandbox: { runs } }) => ratio(runs.sandboxed, runs.shared, fps)],
+  isolatedOverInProcess: ['>=', 0.95, ({ isolation }) => ratio(isolation.isolated, isolation.inProcess, fps)],
+  panOverRedraw: ['<=', 0.4, ({ uhd }) => ratio(uhd.runs.strips, uhd.runs.shared, ({ cpu }) => cpu.main + cpu.page)],
+  screen4kOverDisplay: ['>=', 0.9, ({ uhd }) => ratio(uhd.reusing.screen, uhd.reusing.display)],
+  bgraOverRgba: [
+    '<=',
+    1.25,
+    ({ hd: { runs } }) =>
+      Math.max(
+        ...[runs.BYTE_BGRA_PRE, runs.INT_ARGB_PRE].map((each) => ratio(each, runs.shared, (run) => run.present)),
+      ),
+  ],
+  startOverEmptyElectron: ['<=', 1.25, ({ start }) => ratio(start.pixelpane, start.empty)],
   tilesOverMemset: ['<=', 1.2, ({ tiles }) => ratio(tiles.tiles, tiles.memset)],
   simdOverScalar: ['>=', 3, ({ mandelbrot }) => ratio(mandelbrot.scalar, mandelbrot.vector)],
   threadsOverOne: ['>=', 1.7, ({ mandelbrot }) => ratio(mandelbrot.vector, mandelbrot.twoThreads)],
@@ -41,10 +53,11 @@ function frameRows(prefix, runsByName) {
   ]);
 }
 
-const sizeRows = (name, { handover, screen, longestStall }) => [
+const sizeRows = (name, { handover, screen, reusing, longestStall }) => [
   [`${name} handover of a lone frame on shared, ms`, median(handover.shared)],
   [`${name} handover of a lone frame on port, ms`, median(handover.port)],
   [`${name} changes of the X server's screen, a second`, screen.fps],
+  [`${name} the same with strips`, median(reusing.screen)],
   [`${name} input to screen, median ms`, screen.inputToScreen.median],
   [`${name} input to screen, 99th percentile ms`, screen.inputToScreen.p99],
   [`${name} longest stall of main, ms`, longestStall.main],
@@ -52,7 +65,8 @@ const sizeRows = (name, { handover, screen, longestStall }) => [
 ];
 
 export function report(figures) {
-  const { machine, hd, uhd, wholeApp, dirty, tiles, mandelbrot, picture, firstFrame, gigapixel } = figures;
+  const { machine, hd, uhd, wholeApp, dirty, tiles, mandelbrot, picture, gigapixel } = figures;
+  const { start, sandbox, isolation, animations } = figures;
   const ratios = Object.entries(ratiosOf(figures)).map(([key, value]) => {
     const [relation, bound] = TARGETS[key];
     return [
@@ -72,6 +86,10 @@ export function report(figures) {
       ['A frame, in ms', 'fps', 'render', 'handover', 'present', 'latency', '99th', 'CPU main', 'page', 'compositor'],
       ...frameRows('1080p', hd.runs),
       ...frameRows('2160p', uhd.runs),
+      ...frameRows('1080p', sandbox.runs),
+      ...frameRows('1080p', isolation),
+      ...frameRows('translucent', animations.translucent),
+      ...frameRows('I420 video on', animations.video),
       ...frameRows('whole app', wholeApp),
       ...frameRows('beside a picture:', picture.panning),
       ...frameRows('redrawing', dirty),
@@ -81,7 +99,9 @@ export function report(figures) {
       ...sizeRows('2160p', uhd),
       ...medians('Filling 1080p', tiles),
       ...medians('Mandelbrot', mandelbrot),
-      ['Process start to first frame, ms', median(firstFrame)],
+      ...medians('Process start to first paint', start),
+      ['Sandboxed for 40 s: frames a second', sandbox.long.fps],
+      ['Sandboxed for 40 s: written to disk, MB a minute', sandbox.long.megabytesAMinute],
       ['150 MP: first view, ms', opened(picture.opening.pixelpane, 'firstView')],
       ['150 MP: vipsthumbnail, ms', opened(picture.opening.vipsthumbnail, 'firstView')],
       ['150 MP: all detail, ms', opened(picture.opening.pixelpane, 'detail')],

@@ -35,7 +35,7 @@ export async function screenRate(app, milliseconds) {
       performance.now() - start < duration;
       await new Promise(requestAnimationFrame)
     ) {
-      pixelpaneApp.ui.getState().canvas.command({ type: 'pan', dx: -3, dy: 0 });
+      pixelpaneApp.ui.getState().canvas.command({ type: 'pan', dx: -3, dy: -2 });
     }
   }, milliseconds + 500);
   await sleep(400);
@@ -43,6 +43,16 @@ export async function screenRate(app, milliseconds) {
   for (const start = now(); now() - start < milliseconds; await sleep(2)) if (hasChanged()) times.push(now());
   await panning;
   return framesPerSecond(times.slice(1));
+}
+
+/** How many display frames a page with nothing to do gets in a second. */
+export async function displayRate(app, milliseconds) {
+  const times = await app.page(async (duration) => {
+    const all = [await new Promise(requestAnimationFrame)];
+    while (all.at(-1) - all[0] < duration) all.push(await new Promise(requestAnimationFrame));
+    return all;
+  }, milliseconds);
+  return framesPerSecond(times);
 }
 
 /** From a scroll event in the main process to the change on the screen, one event at a time. */

@@ -9,7 +9,7 @@ import { root } from '../../scripts/setup/shell.ts';
 import { xdo } from '../support/display.ts';
 import { AppWindow, newFolder } from '../support/electron.ts';
 import { launchLibraryApp, pageIsReady, RENDERERS, SIZE } from '../support/library-app.ts';
-import { descriptors, familyOf, holdings, isRunning } from '../support/processes.ts';
+import { familyOf, holdings, isFrameFile, isRunning, targetOf } from '../support/processes.ts';
 import { talker } from '../support/renderers.ts';
 import { shows } from '../support/shows.ts';
 import { tileMap } from '../support/tiles.ts';
@@ -118,8 +118,8 @@ describe('the transport', () => {
 describe("the page's file", () => {
   const openFiles = (pid) =>
     readdirSync(`/proc/${pid}/fd`)
-      .filter((_, i) => /WebStorage.*\(deleted\)/.test(descriptors(pid)[i] ?? ''))
-      .map((fd) => `/proc/${pid}/fd/${fd}`);
+      .map((fd) => `/proc/${pid}/fd/${fd}`)
+      .filter((link) => isFrameFile(targetOf(link)));
 
   test("leaves the app's own storage alone, and goes with its canvas", async () => {
     const { page } = await open(httpUrl(''));

@@ -36,7 +36,8 @@ TEST_CASE("nothing is mapped or copied beyond a segment's end") {
   const SurfaceLayout layout(64, 64, 2);
   const auto segment = platform::create_segment(layout.total_bytes());
   CHECK_THROWS(platform::map_read_only(segment->locator(), layout.total_bytes() + kSize));
-  const Surface surface(layout, PP_FORMAT_BYTE_RGBA_PRE, platform::map_writable(segment->locator(), layout.total_bytes()));
+  const Surface surface(layout, PP_FORMAT_BYTE_RGBA_PRE,
+                        platform::map_writable(segment->locator(), layout.total_bytes()));
   std::vector<uint8_t> target(64 * 64 * 4);
   const auto copy = [&](int buffer, pp_rect rect, size_t bytes) {
     surface.layout.copy_out(surface.segment->data(), buffer, rect, target.data(), bytes, 64 * 4);

@@ -2,11 +2,20 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { say } from '../../scripts/setup/shell.ts';
 import { startDisplay } from '../support/display.ts';
-import { startRemoteLibraryApp } from '../support/library-app.ts';
-import { addressSpaceMegabytes, descriptors, holdings, memoryMegabytes, threadNames } from '../support/processes.ts';
+import { startRemoteLibraryApp, TRANSPORTS } from '../support/library-app.ts';
+import {
+  addressSpaceMegabytes,
+  descriptors,
+  holdings,
+  isFrameFile,
+  memoryMegabytes,
+  runnersOf,
+  threadNames,
+} from '../support/processes.ts';
+import { plaid } from '../support/renderers.ts';
 import { stress } from '../support/stress.ts';
 
-const GOAL = { frames: 100_000, resizes: 5000, mounts: 500 };
+const GOAL = { frames: 100_000, pans: 4000, resizes: 5000, mounts: 500 };
 const ROUNDS = 20;
 /** Heaps, pools and caches fill during these. */
 const WARM_UP_ROUNDS = 5;
@@ -19,8 +28,8 @@ async function changeScenes(count) {
   for (let i = 0; i < count * 2; i++) {
     if (i % 2 === 0) mount();
     mount({
-      renderer: ['tiles', 'mandelbrot', 'ramp translucent'][i % 3],
-      transport: ['shared', 'copy', 'port'][(i >> 1) % 3],
+      renderer: ['tiles', 'mandelbrot', 'ramp translucent', 'apart', 'video'][i % 5],
+      transport: ['shared', 'copy', 'file', 'port'][(i >> 1) % 4],
     });
     do await nextDisplayFrame();
     while (canvas.status.phase !== 'running');
@@ -28,8 +37,35 @@ async function changeScenes(count) {
   mount();
 }
 
+/** In the page: pans that reuse, between frames that are late. Gives the number that are not the pattern. */
+async function wander(frames) {
+  let [count, wrong] = [0, 0];
+  window.onPresent = ({ view, drawnView = view, isRepeat }) => {
+    if (isRepeat) return;
+    const { data, width, height } = canvas.readRegion();
+    const [left, top] = [drawnView.x - width / 2, drawnView.y - height / 2];
+    const isRight = (pixel, i) =>
+      (pixel & 0x7f7f) === (((left + (i % width)) & 127) | (((top + Math.floor(i / width)) & 127) << 8));
+    if (!new Uint32Array(data.buffer).every(isRight)) wrong++;
+    count++;
+  };
+  for (let i = 0; count < frames; i++) {
+    if (i % 100 === 70 || i % 100 === 90) canvas.send('slow', i % 100 === 70 ? '60' : '0');
+    canvas.command({ type: 'pan', dx: Math.round(9 * Math.cos(i / 40)), dy: Math.round(7 * Math.sin(i / 55)) });
+    await nextDisplayFrame();
+  }
+  window.onPresent = undefined;
+  return wrong;
+}
+
 const display = await startDisplay();
 const app = await startRemoteLibraryApp(['--js-flags=--expose-gc']);
+await app.main((pattern) => {
+  const video = new pixelpane.FrameStream();
+  video.push(Buffer.alloc(640 * 360 * 1.5, 99), { width: 640, height: 360, format: 'I420' });
+  for (const [name, source] of Object.entries({ pattern, apart: { ...pattern, isolated: true }, video }))
+    hosts[0].define(name, source);
+}, plaid());
 const pids = await app.main(() => ({
   main: process.pid,
   page: electron.BrowserWindow.getAllWindows()[0].webContents.getOSProcessId(),
@@ -52,20 +88,31 @@ async function sample() {
         writableSpace: Math.round(addressSpaceMegabytes(pid, 'VmData')),
         threads: threadNames(pid).length,
         descriptors: descriptors(pid).length,
-        held: Object.values(holdings(pid)).reduce((sum, count) => sum + count),
+        held: Object.values(holdings(pid)).reduce(
+          (sum, count) => sum + count,
+          runnersOf(pid).length + descriptors(pid).filter(isFrameFile).length,
+        ),
       },
     ]),
   );
 }
 
-const done = { frames: 0, resizes: 0, mounts: 0, torn: 0 };
+const done = { frames: 0, pans: 0, resizes: 0, mounts: 0, torn: 0 };
 const samples = [];
 for (let round = 1; round <= ROUNDS || done.resizes < GOAL.resizes; round++) {
-  const transport = ['shared', 'copy', 'shared', 'port'][round % 4];
+  const transport = TRANSPORTS[round % 4];
   await app.show({ renderer: 'animate', transport });
   const result = await app.page(stress, { frames: GOAL.frames / ROUNDS, transport, largest: 400, seed: round });
   if (result.errors.length > 0) throw new Error(result.errors[0]);
   for (const key of ['frames', 'resizes', 'torn']) done[key] += result[key];
+  await app.show({
+    renderer: round % 8 < 4 ? 'pattern' : 'apart',
+    transport,
+    follow: true,
+    bufferCount: 1 + (round % 3),
+  });
+  done.torn += await app.page(wander, GOAL.pans / ROUNDS);
+  done.pans += GOAL.pans / ROUNDS;
   await app.page(changeScenes, GOAL.mounts / ROUNDS);
   done.mounts += GOAL.mounts / ROUNDS;
   samples.push(await sample());
@@ -88,7 +135,7 @@ for (const name of Object.keys(pids)) {
   if (samples.some((each) => each[name].held > 0)) faults.push(`${name} held on to a canvas that was unmounted`);
 }
 console.log(
-  `${done.frames} frames, ${done.resizes} resizes, ${done.mounts} mounts and as many scene changes, ${done.torn} torn`,
+  `${done.frames} frames, ${done.pans} pans, ${done.resizes} resizes, ${done.mounts} mounts and as many scene changes, ${done.torn} torn`,
 );
 console.log(faults.length > 0 ? `FAILED: ${faults.join('; ')}` : 'passed');
 process.exitCode = faults.length > 0 ? 1 : 0;

@@ -49,8 +49,8 @@ export async function launchLibraryApp({ args = [], size = SIZE, renderers = {},
 }
 
 /** The same app, with no debugger. */
-export async function startRemoteLibraryApp(args = []) {
-  const first = { bounds: { x: 0, y: 0, ...SIZE }, renderers: RENDERERS };
+export async function startRemoteLibraryApp(args = [], size = SIZE) {
+  const first = { bounds: { x: 0, y: 0, ...size }, renderers: RENDERERS };
   const app = await startRemote('test/fixtures/library-app/main.js', args, {
     PIXELPANE_TEST_WINDOW: JSON.stringify(first),
   });

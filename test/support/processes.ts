@@ -49,23 +49,28 @@ export const addressSpaceMegabytes = (pid, key = 'VmSize') => kilobytes(read(pid
 export const threadNames = (pid) =>
   readdirSync(`/proc/${pid}/task`).map((task) => read(pid, `task/${task}/comm`).trim());
 
-export function descriptors(pid) {
-  return readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
-    try {
-      return readlinkSync(`/proc/${pid}/fd/${fd}`);
-    } catch {
-      return [];
-    }
-  });
+export function targetOf(link) {
+  try {
+    return readlinkSync(link);
+  } catch {
+    return ''; // It has been closed.
+  }
 }
 
-/** Whether it has a nameless file of a page's storage open, as both ends of the `file` transport do. */
-export const holdsFrameFile = (pid) => descriptors(pid).some((name) => /FileSystem.*\(deleted\)$/.test(name));
+export const descriptors = (pid) =>
+  readdirSync(`/proc/${pid}/fd`)
+    .map((fd) => targetOf(`/proc/${pid}/fd/${fd}`))
+    .filter(Boolean);
 
 const isSegment = (text) => text.includes('/memfd:pixelpane');
 
 /** The lines of /proc/PID/maps that show one of our segments. */
 export const segmentMappings = (pid) => read(pid, 'maps').split('\n').filter(isSegment);
+
+/** A nameless file of a page's storage, which both ends of the `file` transport have open. */
+export const isFrameFile = (target) => /\/WebStorage\/.*\(deleted\)$/.test(target);
+
+export const holdsFrameFile = (pid) => descriptors(pid).some(isFrameFile);
 
 /** Everything that a canvas holds in a process. */
 export function holdings(pid) {

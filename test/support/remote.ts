@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { electronArguments, ensureElectron } from '../../scripts/setup/electron.ts';
 import { root } from '../../scripts/setup/shell.ts';
 import { environment, newFolder } from './electron.ts';
+import { sandboxable } from './sandbox.ts';
 
 export const APP_ENTRY = 'dist/app/main.js';
 
@@ -24,14 +25,26 @@ export async function until(condition, what, seconds = 60) {
   throw new Error(`Gave up waiting for ${what}`);
 }
 
-export async function startRemote(entry, args = [], env = {}) {
+export async function startRemote(entry, args = [], env = {}, { isSandboxed = false } = {}) {
   const dataDir = newFolder();
   const { executable } = await ensureElectron();
+  const sandbox = isSandboxed ? sandboxable(executable, dataDir) : undefined;
+  const project = sandbox?.project ?? root;
+  const all = electronArguments(path.join(project, 'test/fixtures/remote-app'), args);
   const startedAt = performance.now();
-  const child = spawn(executable, electronArguments(path.join(root, 'test/fixtures/remote-app'), args), {
-    env: environment(dataDir, { PIXELPANE_TEST_ENTRY: path.join(root, entry), ...env }),
-    stdio: ['ignore', 2, 2, 'pipe'],
-  });
+  const child = spawn(
+    sandbox?.executable ?? executable,
+    sandbox ? all.filter((each) => each !== '--no-sandbox') : all,
+    {
+      ...sandbox?.options,
+      env: environment(dataDir, {
+        PIXELPANE_TEST_ENTRY: path.join(project, entry),
+        ...(sandbox && { HOME: dataDir }),
+        ...env,
+      }),
+      stdio: ['ignore', 2, 2, 'pipe'],
+    },
+  );
   const exited = once(child, 'exit');
   const waiting = new Map();
   let lastId = 0;
@@ -71,6 +84,7 @@ export async function startRemote(entry, args = [], env = {}) {
     async close() {
       evaluate('electron.app.quit()').catch(() => {});
       await exited;
+      sandbox?.remove();
       rmSync(dataDir, { recursive: true, force: true });
     },
   };

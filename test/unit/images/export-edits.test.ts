@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import {
   addToJpeg,
@@ -133,6 +134,30 @@ test('XMP is edited under any prefix and in either syntax, and is refused if it 
     code: 1,
     stderr: expect.stringContaining('its XMP is damaged'),
   });
+});
+
+test('damaged metadata is edited or refused, and the pixels come to no harm', async () => {
+  const at = newFolder();
+  const file = photograph(at('a.jpg'), { ...PLACE, Orientation: 6, 'IPTC:City': 'Hideaway' });
+  const sound = readFileSync(file);
+  const starts = ['Exif\0\0', '<rdf:RDF', '8BIM'].map((text) => sound.indexOf(text) + 4);
+  const place = fc.tuple(fc.constantFrom(...starts), fc.nat(250)).map(([start, offset]) => start + offset);
+  const faults = fc.array(fc.tuple(place, fc.nat(254)), { minLength: 1, maxLength: 6 });
+  const property = fc.asyncProperty(faults, fc.constantFrom('out.jpg', 'out.tif'), async (changes, name) => {
+    const bytes = Buffer.from(sound);
+    for (const [index, value] of changes.filter(([where]) => where < starts[2] + 30)) bytes[index] = value;
+    writeFileSync(file, bytes);
+    const { code, stderr } = await run({
+      files: [file],
+      output: at(name),
+      force: true,
+      set: TEXTS,
+      stripLocation: true,
+    });
+    if (code !== 0) expect(stderr).toMatch(/damaged|not supported/);
+    else if (name === 'out.jpg') expect(compressedData(at(name))).toEqual(compressedData(file));
+  });
+  await fc.assert(property, { numRuns: 40 });
 });
 
 test('with --strip, only what is set remains', async () => {

@@ -5,8 +5,8 @@
 #include <thread>
 
 #include "failure.h"
-#include "process.h"
 #include "pyramid/file.h"
+#include "this_process.h"
 
 namespace pixelpane {
 

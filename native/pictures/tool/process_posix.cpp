@@ -11,7 +11,7 @@
 #include <string>
 #include <thread>
 
-#include "process.h"
+#include "this_process.h"
 
 #ifdef __APPLE__
 #include <mach-o/dyld.h>

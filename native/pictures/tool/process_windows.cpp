@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string>
 
-#include "process.h"
+#include "this_process.h"
 
 namespace pixelpane::process {
 namespace {

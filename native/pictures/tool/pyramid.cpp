@@ -4,10 +4,10 @@
 
 #include "commands.h"
 #include "level_writer.h"
-#include "process.h"
 #include "read/colour.h"
 #include "read/describe.h"
 #include "sink.h"
+#include "this_process.h"
 
 namespace pixelpane {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "decoder/protocol.h"
-#include "process.h"
+#include "this_process.h"
 
 // Calls a function of the system's libvips or GLib, with the signature in the bundled headers.
 #define SYSTEM(function) reinterpret_cast<decltype(&function)>(find(#function))

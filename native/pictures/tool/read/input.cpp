@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "process.h"
+#include "this_process.h"
 
 namespace pixelpane {
 namespace {

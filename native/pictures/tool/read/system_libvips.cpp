@@ -2,8 +2,8 @@
 
 #include <cstring>
 
-#include "process.h"
 #include "read/pixels.h"
+#include "this_process.h"
 
 namespace pixelpane {
 namespace {

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "commands.h"
-#include "process.h"
 #include "read/animation.h"
+#include "this_process.h"
 #include "write/losses.h"
 #include "write/pixels.h"
 #include "write/writer.h"

@@ -45,9 +45,10 @@ class Channel {
   // Threads of libvips may still be running, so there is no orderly shutdown.
   [[noreturn]] void exit(int code);
 
- private:
+  // For whoever finds that standard input has ended.
   [[noreturn]] void abandon();
 
+ private:
   std::mutex output_mutex_, exit_mutex_;
   std::filesystem::path unfinished_;
   std::atomic<int> percent_{-1};

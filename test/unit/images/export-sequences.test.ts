@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toCanvas } from '../../../common/view.ts';
@@ -78,6 +78,19 @@ test.each(['gif', 'webp'])(
     expect((await run({ files, output: at('out.png') })).stderr).toContain('3 more frames');
     expect(await run({ files, output: at('third.webp'), quality: 100, page: 2 })).toEqual(SUCCESS);
     expect(pagesOf(at('third.webp')).map((page) => maxDifference(opaque(page), originals[2]))).toEqual([0]);
+  },
+);
+
+test.each(['gif', 'webp'])(
+  'an animated %s that is cut short fails, though its first frames are whole',
+  async (extension) => {
+    const at = newFolder();
+    const file = writeAnimation(at(`a.${extension}`), moving, [50, 50, 50, 50]);
+    truncateSync(file, statSync(file).size - 8);
+    expect(await run({ files: [file], output: at('out.webp') })).toEqual({
+      code: 1,
+      stderr: expect.stringContaining('truncated'),
+    });
   },
 );
 

@@ -82,6 +82,24 @@ std::optional<Cicp> cicp_of_heif(const Input& input) {
   return box_in(meta, "iinf").find("grid") != meta.npos ? first : std::nullopt;
 }
 
+bool is_gif_cut_short(const Input& input) {
+  constexpr uint8_t kExtension = 0x21, kFrame = 0x2c;
+  std::string window;
+  uint64_t start = 0;
+  const auto byte = [&](uint64_t at) {
+    if (at - start >= window.size()) window = input.bytes(start = at, 1 << 16);
+    return uint8_t(read_big_endian(window, at - start, 1));
+  };
+  const auto palette_size = [&](uint64_t flags) { return byte(flags) & 0x80 ? 6 << (byte(flags) & 7) : 0; };
+  uint64_t at = 13 + palette_size(10);
+  while (byte(at) == kExtension || byte(at) == kFrame) {
+    at += byte(at) == kExtension ? 2 : 11 + palette_size(at + 9);
+    // Pieces that each start with their length, up to an empty one.
+    while (const uint8_t length = byte(at++)) at += length;
+  }
+  return at > input.file->size();
+}
+
 bool jpeg_2000_has_alpha(const Input& input) {
   const std::string header = top_box(input, "jp2h");
   const std::string_view channels = box_in(header, "cdef");

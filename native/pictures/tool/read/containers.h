@@ -1,4 +1,5 @@
-// What the chunks of a PNG and the boxes of HEIF and JPEG 2000 say, where libvips does not pass it on.
+// What the chunks of a PNG, the blocks of a GIF and the boxes of HEIF and JPEG 2000 say, where libvips does not pass it
+// on.
 #pragma once
 
 #include <functional>
@@ -15,6 +16,9 @@ void for_each_png_chunk(const Input& input, const std::function<void(std::string
 std::optional<Cicp> cicp_of_png(const Input& input);
 // Of the primary picture of an AVIF or HEIC.
 std::optional<Cicp> cicp_of_heif(const Input& input);
+
+// libvips takes the frames that are whole for all that there are. One that lacks only its last byte is whole.
+bool is_gif_cut_short(const Input& input);
 
 // Whether a JPEG 2000 says that one of its bands is alpha.
 bool jpeg_2000_has_alpha(const Input& input);

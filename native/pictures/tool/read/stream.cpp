@@ -159,6 +159,7 @@ Page open_stream(const Input& input, const std::string& format, int index) {
   page.colours = colour_bands(image);
   if (image.bands() > page.colours && (format != "jp2" || jpeg_2000_has_alpha(input))) page.alpha_band = page.colours;
   page.resolution = resolution_in(input, format, image);
+  if (format == "gif" && is_gif_cut_short(input)) page.damage = damaged("its end is missing");
   return page;
 }
 

@@ -26,10 +26,10 @@ bool unpremultiply(std::vector<uint8_t>& pixels) {
 }
 
 // The result lasts until `pixels` changes.
-VImage read_frame(std::vector<uint8_t>& pixels, int width, int height) {
+VImage read_frame(Channel& channel, std::vector<uint8_t>& pixels, int width, int height) {
   for (size_t done = 0; done < pixels.size();) {
     const size_t count = process::read_input(&pixels[done], pixels.size() - done);
-    if (count == 0) throw Failure("the pixels are incomplete");
+    if (count == 0) channel.abandon();
     done += count;
   }
   const bool is_opaque = unpremultiply(pixels);
@@ -58,7 +58,7 @@ class Export {
     const auto start_of = [rate](int frame) { return std::llround(frame * 1000.0 / rate); };
     writing([&] {
       for (int i = 0; i < count; ++i) {
-        const VImage frame = read_frame(pixels, width, height);
+        const VImage frame = read_frame(channel_, pixels, width, height);
         if (i == count - 1) channel_.watch_parent();
         output_.begin_part(double(i) / count, double(i + 1) / count);
         writer_->add_frame(frame, {}, int(start_of(i + 1) - start_of(i)));

@@ -94,10 +94,12 @@ export type Notice =
   | { type: 'info'; info: RendererInfo }
   | { type: 'cursor'; cursor: string };
 
-/** The view after the batch of that serial, drawn or not, and the canvas's size. */
+/** The view after the batch of that serial, and the canvas's size. */
 export interface Aim extends Size {
   serial: number;
   view: View;
+  /** The number of the frame that has caught up with it, once there is one. */
+  drawnIn?: number;
 }
 
 export type HostMessage =
@@ -108,7 +110,7 @@ export type HostMessage =
   | { type: 'refused'; transport: Transport; reason: string }
   /** On `shared` a bare signal. */
   | { type: 'frame'; generation: number; parcel?: Parcel }
-  /** Only with `follow`. */
+  /** With `follow`, while a frame is late. */
   | ({ type: 'aim' } & Aim)
   | { type: 'notices'; notices: Notice[] }
   /** Frames with a higher number than `afterFrame` show that the trouble is over. */

@@ -8,6 +8,7 @@ import { segmentBytes } from '../../common/surface-layout.ts';
 import type { View } from '../../common/view.ts';
 import type { Framing } from './camera.ts';
 import { FrameOutbox, type OutboxContext } from './frame-outbox.ts';
+import { Lateness } from './lateness.ts';
 import type { RendererHandle, RendererSource } from './renderer-source.ts';
 import { RunningRenderer } from './running-renderer.ts';
 import { checkView, parseCommand, parsePageMessage } from './validation.ts';
@@ -44,6 +45,7 @@ export class CanvasServer implements HostedCanvas {
   readonly #options: ServerOptions;
   readonly #running: RunningRenderer;
   readonly #outbox: FrameOutbox;
+  readonly #lateness = new Lateness((aim) => this.#post({ type: 'aim', ...aim }));
   #settings: Partial<CanvasSettings> = {};
   /** What goes to the page in one message at the end of this turn. */
   #notices: Notice[] = [];
@@ -65,7 +67,10 @@ export class CanvasServer implements HostedCanvas {
         this.#draw();
       },
       moved: this.#draw,
-      frame: () => this.#outbox.onFrame(),
+      frame: (view, milliseconds) => {
+        this.#outbox.onFrame();
+        this.#lateness.onFrame(this.#running.frames, view, milliseconds);
+      },
       notice: (notice) => this.#announce(notice),
       failure: this.#report,
       stall: (stalled) => this.#post({ type: 'stalled', stalled }),
@@ -124,6 +129,7 @@ export class CanvasServer implements HostedCanvas {
     this.#isClosed = true;
     void this.#running.dispose();
     this.#outbox.close();
+    this.#lateness.reset();
     this.#port.close();
     this.#options.onClose();
   }
@@ -191,8 +197,8 @@ export class CanvasServer implements HostedCanvas {
       if (!this.#hasUsableSize) return this.#running.pause();
       if (follow && framing) {
         const { width, height } = framing.metrics;
-        this.#post({ type: 'aim', serial: this.#serial, view: framing.view, width, height });
-      }
+        this.#lateness.onRequest({ serial: this.#serial, view: framing.view, width, height });
+      } else this.#lateness.reset();
       // If there is no memory for a new surface, the next command tries again.
       if (!this.#outbox.prepare()) return;
       this.#running.requestFrame(this.#serial, { redrawAll: this.#mustRedrawAll, crisp, reusePans });

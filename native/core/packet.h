@@ -36,8 +36,8 @@ enum class EventKind : uint32_t {
   kCreated,  // flags, format, the bounds' four, least and most zoom, whether it takes input
   kBusy,     // A call into the renderer began. Not sent again until a probe has found the loop idle.
   kElapsed,  // the milliseconds that the current call has lasted, or nothing when idle
-  kFrame,
-  kError,  // the message. If it comes instead of kCreated, kStopped follows.
+  kFrame,    // the view's four, the milliseconds that it took
+  kError,    // the message. If it comes instead of kCreated, kStopped follows.
   kStopped,
   kMessage,  // the name, the data
   kAnswer,   // ticket, whether the input was claimed; no text, the data

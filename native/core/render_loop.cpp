@@ -19,6 +19,10 @@ using Kind = LoopEvent::Kind;
 // Short enough not to be noticed when quitting.
 constexpr std::chrono::milliseconds kGracePeriod{250};
 
+double milliseconds_since(Clock::time_point time) {
+  return std::chrono::duration<double, std::milli>(Clock::now() - time).count();
+}
+
 LoopEvent creation_of(const RendererInstance& renderer) {
   const pp_info& info = renderer.info();
   return {Kind::kCreated,
@@ -86,7 +90,7 @@ class RenderLoop::Worker {
     std::lock_guard lock(mutex_);
     watched_ = busy_since_.has_value();
     LoopEvent event{Kind::kElapsed};
-    if (watched_) event.numbers = {std::chrono::duration<double, std::milli>(Clock::now() - *busy_since_).count()};
+    if (watched_) event.numbers = {milliseconds_since(*busy_since_)};
     emit(std::move(event));
   }
 
@@ -195,12 +199,14 @@ class RenderLoop::Worker {
     request.serial = serial;
     const bool has_changed = letter_wants_frame_ || renderer_wants_frame_;
     stale_ = host_wants_frame_ = letter_wants_frame_ = renderer_wants_frame_ = request_.redraw_all = false;
+    const Clock::time_point started = Clock::now();
     bool published = false;
     last_frame_failed_ = !call_renderer(lock, [&] {
       published = painter.paint(request, buffer, has_changed);
       if (!published && !stale_) throw std::runtime_error("render abandoned a frame that was not stale");
     });
-    if (published) emit({Kind::kFrame});
+    const auto [x, y, zoom, rotation] = request.view;
+    if (published) emit({Kind::kFrame, {x, y, zoom, rotation, milliseconds_since(started)}});
   }
 
   std::atomic<bool> stale_ = false;

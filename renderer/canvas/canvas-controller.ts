@@ -4,7 +4,7 @@ import { messageOf } from '../../common/errors.ts';
 import { type Point, type Rect, rectOf } from '../../common/geometry.ts';
 import type { RendererInput } from '../../common/input.ts';
 import { DEFAULT_FORMAT } from '../../common/pixel-format.ts';
-import { type Command, type Letter, LIMITS, type Reply } from '../../common/protocol.ts';
+import { type Aim, type Command, type Letter, LIMITS, type Reply } from '../../common/protocol.ts';
 import { pannedFrom } from '../../common/scroll.ts';
 import { DEFAULT_BUFFER_COUNT } from '../../common/surface-layout.ts';
 import { carry, toWorld, type View } from '../../common/view.ts';
@@ -41,7 +41,7 @@ export class CanvasController {
   readonly #view: PixelView;
   readonly #gestures: GestureManager;
   readonly #status = new StatusKeeper(() => this.#options);
-  readonly #follower = new Follower(() => this.#moveFrame());
+  readonly #follower = new Follower();
   readonly #scheduler = new FrameScheduler({
     tick: (now) => this.#tick(now),
     awaitsAnswer: () => this.#client?.queue.awaitsAnswer ?? false,
@@ -94,7 +94,7 @@ export class CanvasController {
     this.#options = options;
     this.#gestures.configure(options);
     this.#view.configure({ presenter: options.presenter, crisp: options.crisp });
-    if (!options.follow) this.#follower.aimAt(undefined);
+    if (!options.follow) this.#aimAt(undefined);
     if (changed('renderer', 'viewKey')) this.restart();
     else if (changed(...SETTINGS)) this.#configure();
   }
@@ -190,7 +190,7 @@ export class CanvasController {
       },
       message: (name, data) => this.#options.onMessage?.(name, data),
       cursor: (cursor) => this.#gestures.setCursor(cursor),
-      aim: (aim) => this.#options.follow && this.#follower.aimAt(aim),
+      aim: (aim) => this.#options.follow && this.#aimAt(aim),
       stalled: (stalled) => this.#status.noteStall(stalled, this.frame !== undefined),
       restarting: (reason, isFault) => {
         this.#gestures.setCursor('');
@@ -285,8 +285,8 @@ export class CanvasController {
     this.#options.onFrame?.(this.frame);
   }
 
-  #moveFrame(): void {
-    if (!this.#drawn) return;
+  #aimAt(aim: Aim | undefined): void {
+    if (!this.#follower.aimAt(aim) || !this.#drawn) return;
     this.#displace(this.#drawn);
     this.frame = { ...this.#asShown(this.#drawn), isRepeat: true };
     this.#options.onFrame?.(this.frame);

@@ -2,67 +2,33 @@ import type { Frame } from '../../common/control-block.ts';
 import type { Aim } from '../../common/protocol.ts';
 import { lookAlike } from '../../common/view.ts';
 
-/**
- * A frame is late after this long. A renderer that keeps up, even at 4K without a GPU, is quicker, and its pictures
- * are never resampled.
- */
-const PATIENCE_MS = 50;
-
-/** Decides when the picture on screen is moved to a view that the renderer has not drawn yet. */
+/** Knows the view to which the picture on screen is moved while its successor is late. */
 export class Follower {
   #aim?: Aim;
   #frame?: Frame;
-  #isAhead = false;
-  #timer?: number;
 
-  /** `onChange` is called when `target` has changed for another reason than a new frame. */
-  constructor(private readonly onChange: () => void) {}
-
-  /** The view to show the frame in, if that is not its own. */
+  /** Undefined if the frame is to be shown in its own view. */
   get target(): Aim | undefined {
-    return this.#isAhead ? this.#aim : undefined;
+    const [aim, frame] = [this.#aim, this.#frame];
+    return aim && frame && frame.serial <= aim.serial && !lookAlike(frame, aim) ? aim : undefined;
   }
 
-  /** Undefined when there is nothing to follow. */
-  aimAt(aim: Aim | undefined): void {
-    const wasAhead = this.#isAhead;
+  /** Returns whether the picture has to move. */
+  aimAt(aim: Aim | undefined): boolean {
+    const before = this.target;
     this.#aim = aim;
-    // A renderer that was late with its last frame will be with the next.
-    if (this.#frame && this.#frame.finishedAt - this.#frame.startedAt > PATIENCE_MS) this.#isAhead = true;
-    this.#review();
-    if (wasAhead || this.#isAhead) this.onChange();
+    const { target } = this;
+    return before && target ? !lookAlike(before, target) : before !== target;
   }
 
-  /** Once ahead, the picture stays so until a frame has caught up, or it would jump back. */
+  /** A frame for an older view is moved too, or the picture would jump back. */
   onFrame(frame: Frame): void {
     this.#frame = frame;
-    this.#stopWaiting();
-    this.#review();
+    if (frame.number >= (this.#aim?.drawnIn ?? Number.POSITIVE_INFINITY)) this.#aim = undefined;
   }
 
   /** For another renderer, whose views say nothing about the picture on screen. */
   reset(): void {
     this.#aim = this.#frame = undefined;
-    this.#review();
-  }
-
-  #stopWaiting(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-  }
-
-  #review(): void {
-    const [aim, frame] = [this.#aim, this.#frame];
-    const isBehind = aim && frame && frame.serial <= aim.serial && !lookAlike(frame, aim);
-    if (!isBehind) this.#isAhead = false;
-    if (!isBehind || this.#isAhead) {
-      this.#stopWaiting();
-      return;
-    }
-    this.#timer ??= window.setTimeout(() => {
-      this.#timer = undefined;
-      this.#isAhead = true;
-      this.onChange();
-    }, PATIENCE_MS);
   }
 }

@@ -20,7 +20,7 @@ const CLASH = /undefined symbol|version `.*' not found|symbol not found|procedur
 
 export interface LoopListener {
   created(info: RendererInfo, startView: Partial<View> | undefined): void;
-  frame(): void;
+  frame(view: View, milliseconds: number): void;
   notice(notice: Notice): void;
   view(view: Partial<View>): void;
   failure(error: Error): void;
@@ -147,7 +147,7 @@ export class RenderLoop {
     if (kind === 'frame') {
       this.frames++;
       this.#watch.onFrame();
-      listener.frame();
+      listener.frame(toView(event) as View, numbers[4] ?? 0);
     } else if (kind === 'message') listener.notice({ type: 'message', name: text, data });
     else if (kind === 'answer') this.#reply(ticket, { data, isClaimed: isClaimed === 1 });
     else if (kind === 'refusal') this.#reply(ticket, { error: `The renderer failed: ${text}` });

@@ -5,6 +5,23 @@ import { wrap } from '../../../common/scroll.ts';
 import { BAND_BYTES, kernels } from './kernels.ts';
 import { bytesOf, type Picture } from './presenter.ts';
 
+/** Up to this many pixels across, a loop is quicker than a call for each row. */
+const NARROW = 48;
+
+function gatherNarrow({ source, viewport, scroll }: Picture, rect: Rect, band: Uint8ClampedArray): void {
+  const from = new Int32Array(source.buffer.buffer, source.buffer.byteOffset, source.width * source.height);
+  const to = new Int32Array(band.buffer);
+  const [left, { width, height }] = [wrap(scroll.x + rect.x, viewport.width), viewport];
+  for (
+    let y = 0, at = 0, row = wrap(scroll.y + rect.y, height);
+    y < rect.height;
+    y++, row = row + 1 < height ? row + 1 : 0
+  ) {
+    const start = (viewport.y + row) * source.width + viewport.x;
+    for (let x = left; x < left + rect.width; x++) to[at++] = from[start + (x < width ? x : x - width)] as number;
+  }
+}
+
 /** Packs rows of the picture, which may wrap round, into the band. */
 function gather({ source, viewport, scroll }: Picture, rect: Rect, band: Uint8ClampedArray): void {
   const bytes = bytesOf(source);
@@ -33,12 +50,13 @@ export function inBands(
   const mustSwap = isBlueFirst(picture.source.format);
   const { band, swapRedAndBlue, unpremultiply } = kernels(mustSwap || !isOpaque);
   const bandRows = Math.floor(BAND_BYTES / (rect.width * BYTES_PER_PIXEL));
+  const isNarrow = rect.width <= NARROW && picture.source.buffer.byteOffset % BYTES_PER_PIXEL === 0;
   let image: ImageData | undefined;
   for (let top = rect.y; top < rect.y + rect.height; top += bandRows) {
     const height = Math.min(bandRows, rect.y + rect.height - top);
     if (image?.height !== height)
       image = new ImageData(band.subarray(0, height * rect.width * BYTES_PER_PIXEL), rect.width);
-    gather(picture, { ...rect, y: top, height }, band);
+    (isNarrow ? gatherNarrow : gather)(picture, { ...rect, y: top, height }, band);
     if (mustSwap) swapRedAndBlue(image.data.length);
     if (!isOpaque) unpremultiply(image.data.length);
     use(image, top);

@@ -1,0 +1,45 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Lateness } from '../../main/host/lateness.ts';
+import { Follower } from '../../renderer/canvas/follower.ts';
+
+beforeEach(() => vi.useFakeTimers());
+afterEach(() => vi.useRealTimers());
+
+/** Both sides, with the x of the view that the screen shows after each step. */
+function rig() {
+  const follower = new Follower();
+  const lateness = new Lateness((aim) => follower.aimAt(aim));
+  const at = (x) => ({ serial: 1, width: 100, height: 100, view: { x, y: 0, zoom: 1, rotation: 0 } });
+  let [number, drawn] = [0, 0];
+  const shown = () => follower.target?.view.x ?? drawn;
+  const draw = (x, milliseconds) => {
+    lateness.onFrame(++number, at(x).view, milliseconds);
+    follower.onFrame({ ...at(x), number });
+    drawn = x;
+    return shown();
+  };
+  draw(0, 1);
+  return {
+    draw,
+    ask: (x) => [lateness.onRequest(at(x)), shown()][1],
+    wait: (ms) => vi.advanceTimersByTime(ms) && shown(),
+  };
+}
+
+test('a renderer that keeps up is never run ahead of, even when it is always a view behind', () => {
+  const { ask, draw, wait } = rig();
+  for (let x = 1; x <= 20; x++)
+    expect([ask(x), wait(30), draw(x - 1, 30)]).toEqual([Math.max(x - 2, 0), Math.max(x - 2, 0), x - 1]);
+  expect([draw(20, 30), vi.getTimerCount()]).toEqual([20, 0]);
+});
+
+test('a late picture goes to the newest view, does not jump back, and goes at once the next time', () => {
+  const { ask, draw, wait } = rig();
+  expect([ask(1), wait(49), ask(2), wait(1), ask(3), draw(1, 200), draw(3, 200)]).toEqual([0, 0, 0, 2, 3, 3, 3]);
+  expect([ask(4), draw(4, 5), ask(5), draw(5, 5)]).toEqual([4, 4, 4, 5]);
+});
+
+test('a slow refinement says nothing about the next answer', () => {
+  const { ask, draw } = rig();
+  expect([draw(0, 900), ask(1)]).toEqual([0, 0]);
+});

@@ -48,8 +48,10 @@ export interface PictureInfo {
   /** In pixels, upright. */
   width: number;
   height: number;
+  /** World units for each pixel: 1 and 1, unless the pixels are not square. */
+  stretch: { x: number; y: number };
   bitsPerSample: number;
-  /** Counts alpha, and for a palette the channels of its colours. */
+  /** Counts every band, and for a palette the channels of its colours. */
   channels: number;
   colourModel: 'Grey' | 'RGB' | 'CMYK' | 'Lab';
   hasPalette: boolean;
@@ -65,6 +67,12 @@ export interface PictureInfo {
   pageCount: number;
   /** Absent for a still. */
   animation?: 'playable' | 'firstFrameOnly';
+  pageName?: 'label' | 'overview';
+  /**
+   * For a TIFF: the directory that was asked for, or else the one with the page's number, the page that it belongs to,
+   * and how many times smaller than this page it is.
+   */
+  directory?: { index: number; page: number; scale: number };
   metadata: MetadataNode[];
 }
 

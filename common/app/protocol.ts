@@ -1,6 +1,8 @@
 // What passes between the app's main process and its page. The library knows nothing of this.
 import type { ViewCommand } from '../commands.ts';
+import type { Point } from '../geometry.ts';
 import type { Transport } from '../protocol.ts';
+import type { Contrast, Tones } from './contrast.ts';
 import type { ExportFormat, PictureInfo } from './picture.ts';
 import type { Corner, MetadataEdits } from './writing.ts';
 
@@ -54,6 +56,10 @@ export interface AppState {
   renderer?: string;
   overviewRenderer?: string;
   picture?: PictureInfo;
+  contrast?: Contrast;
+  tones?: Tones;
+  /** The picture's own, at the world point that was last probed. */
+  samples?: { point: Point; values: string[] };
   isPlaying?: boolean;
   /** Whether the picture came inside a saved view. */
   isEmbedded?: boolean;
@@ -94,6 +100,8 @@ export type Action =
   | { type: 'stepFile'; by: 1 | -1 }
   | { type: 'stepPage'; by: 1 | -1 }
   | { type: 'togglePlay' }
+  | { type: 'setContrast'; contrast: Contrast }
+  | { type: 'probe'; point: Point }
   | { type: 'export' | 'previewExport'; choice: ExportChoice }
   | { type: 'chooseOverlay' | 'join' | 'extract' }
   | { type: 'saveView'; embed?: boolean }
@@ -102,7 +110,7 @@ export type Action =
   | { type: 'dismiss'; id: number }
   | { type: 'prefer'; preferences: Partial<Preferences> };
 
-export type Panel = 'info' | 'hood';
+export type Panel = 'info' | 'contrast' | 'hood';
 export type Dialog = 'export' | 'about' | 'keys';
 
 /** What the menu asks of the page. */

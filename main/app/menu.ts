@@ -100,6 +100,7 @@ export function buildMenu(state: AppState, { act, ask }: MenuTarget): Menu {
     command('Reset Rotatio&n', 'CmdOrCtrl+Shift+R', { type: 'view', view: { rotation: 0 } }),
     SEPARATOR,
     request('Picture Information', 'CmdOrCtrl+I', { type: 'togglePanel', panel: 'info' }),
+    request('&Contrast', 'CmdOrCtrl+K', { type: 'togglePanel', panel: 'contrast' }),
     request('&Under the Hood', 'CmdOrCtrl+U', { type: 'togglePanel', panel: 'hood' }),
     check('Overview Map', 'showOverview'),
     { label: '&Scrolling', submenu: choices('scroll', { auto: 'Automatic', pan: 'Pans', zoom: 'Zooms' }) },

@@ -1,14 +1,20 @@
 import path from 'node:path';
 import type { View } from 'pixelpane/main';
+import type { Contrast } from '../../common/app/contrast.ts';
 import {
+  IncompleteError,
   isSavedViewName,
   isUnpacked,
   MovedPictureError,
   neighbour,
+  type OpenOptions,
+  type OpenPicture,
   type PictureStore,
+  partOf,
   readSavedView,
   SAVED_VIEW_EXTENSION,
   type SavedView,
+  viewOf,
 } from '../images/index.ts';
 import type { Dialogs } from './dialogs.ts';
 import type { Scenes } from './scenes.ts';
@@ -20,6 +26,12 @@ export interface OpenHow {
   /** Counts from 0. */
   page?: number;
   view?: Partial<View>;
+}
+
+interface Opening extends Pick<OpenOptions, 'page' | 'directory' | 'contrast'> {
+  view?: Partial<View>;
+  /** Called before the picture is shown. May give a view, for `view` to override. */
+  prepare?(picture: OpenPicture): View | undefined;
 }
 
 export interface OpenerParts {
@@ -62,12 +74,13 @@ export class Opener {
       .run(`Opening ${path.basename(file)}`, (context) => readSavedView(file, { ...context, cacheDir }))
       .catch((error) => this.#findMovedPicture(error));
     if (!saved) return;
-    const view = { ...saved.view, ...how.view };
     if (saved.scene === 'image') {
-      return this.#openPicture(saved.picture, { page: how.page ?? saved.page, view }, () => this.#remember(file));
+      const chosen = how.page === undefined ? saved : ({ ...saved, page: how.page, version: 2 } as const);
+      const opening: Opening = { ...partOf(chosen), view: how.view, prepare: ({ info }) => viewOf(chosen, info) };
+      return this.#openPicture(saved.picture, opening, () => this.#remember(file));
     }
     this.#pending?.abort();
-    this.#parts.scenes.show(saved.scene, view);
+    this.#parts.scenes.show(saved.scene, { ...saved.view, ...how.view });
     this.#remember(file);
   }
 
@@ -88,13 +101,31 @@ export class Opener {
     const info = this.#parts.scenes.picture?.info;
     if (!info || info.pageCount < 2) return;
     const page = (info.page + by + info.pageCount) % info.pageCount;
-    await (info.animation ? this.showPage(page) : this.#openPicture(info.path, { page, view: this.#viewToKeep() }));
+    await this.#showPage(page, info.animation ? this.#parts.scenes.current?.view : this.#viewToKeep());
   }
 
   /** Another page of the current picture, in the same view. */
-  async showPage(page: number): Promise<void> {
+  showPage(page: number): Promise<void> {
+    return this.#showPage(page, this.#parts.scenes.current?.view);
+  }
+
+  /** The same page and view, with the bands of `contrast`. */
+  async showBands(contrast: Contrast): Promise<void> {
     const { picture, current } = this.#parts.scenes;
-    if (picture) await this.#openPicture(picture.info.path, { page, view: current?.view });
+    if (picture) await this.#openPicture(picture.info.path, { page: picture.info.page, contrast, view: current?.view });
+  }
+
+  /** The pages of a stack are compared under one contrast. */
+  async #showPage(page: number, view: View | undefined): Promise<void> {
+    const before = this.#parts.scenes.picture;
+    if (!before) return;
+    const prepare = (next: OpenPicture): undefined => {
+      const isAlike = (['bitsPerSample', 'channels', 'pageName'] as const).every(
+        (key) => next.info[key] === before.info[key],
+      );
+      if (isAlike && !before.contrast.bands) next.setContrast(before.contrast);
+    };
+    await this.#openPicture(before.info.path, { page, view, prepare });
   }
 
   #viewToKeep(): View | undefined {
@@ -102,24 +133,29 @@ export class Opener {
     return preferences.keepView && scene === 'image' ? this.#parts.scenes.current?.view : undefined;
   }
 
-  #openPicture(file: string, { page, view }: OpenHow, onShown?: () => void): Promise<void> {
-    const { tasks, pictures, scenes } = this.#parts;
+  #openPicture(file: string, { view, prepare, ...part }: Opening, onShown?: () => void): Promise<void> {
+    const { store, tasks, pictures, scenes } = this.#parts;
     this.#pending?.abort();
     const abort = new AbortController();
     this.#pending = abort;
     if (!this.#cursor || path.dirname(file) === path.dirname(this.#cursor)) this.#cursor = file;
     const work = async (context: TaskContext): Promise<void> => {
-      const picture = await pictures.open(file, { ...context, page });
+      const onTones = () => store.setState({ tones: scenes.picture?.tones });
+      const picture = await pictures.open(file, { ...context, ...part, onTones });
       if (context.signal.aborted) return picture.close();
       this.#pending = undefined;
       const isEmbedded = isUnpacked(file, this.#parts.cacheDir);
       this.#cursor = isEmbedded ? undefined : file;
-      scenes.showPicture(picture, view);
-      this.#parts.store.setState({ isEmbedded });
+      const prepared = prepare?.(picture);
+      scenes.showPicture(picture, prepared ? { ...prepared, ...view } : view);
+      store.setState({ isEmbedded });
       onShown?.();
-      if (page === undefined) this.#parts.play();
+      if (part.page === undefined) this.#parts.play();
       context.signal.addEventListener('abort', () => scenes.closePicture(picture));
-      await picture.finished;
+      await picture.finished.catch((error) => {
+        if (!(error instanceof IncompleteError)) throw error;
+        notify(store, 'warning', `${error.message}. Only part of it can be shown`);
+      });
     };
     return tasks.run(`Opening ${path.basename(file)}`, work, abort);
   }

@@ -13,10 +13,13 @@ import {
 } from '../../common/app/protocol.ts';
 import { CORNERS, WRITING_LIMITS } from '../../common/app/writing.ts';
 import { withoutBigInts } from '../../common/untrusted.ts';
+import { contrastSchema } from '../images/index.ts';
 import type { AppStore } from './store.ts';
 
 const index = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const flag = v.boolean();
+const finite = v.pipe(v.number(), v.finite());
+const coordinate = v.pipe(finite, v.minValue(0), v.maxValue(2 ** 30));
 const percent = v.pipe(index, v.minValue(1), v.maxValue(100));
 const text = v.exactOptional(v.string());
 
@@ -24,6 +27,8 @@ const action: v.GenericSchema<unknown, Action> = v.variant('type', [
   v.object({ type: v.picklist(['hello', 'open', 'clearRecent', 'togglePlay', 'chooseOverlay']) }),
   v.object({ type: v.literal('saveView'), embed: v.optional(flag) }),
   v.object({ type: v.literal('showScene'), scene: v.picklist([...SCENES, 'custom']) }),
+  v.object({ type: v.literal('setContrast'), contrast: contrastSchema(finite, v.pipe(index, v.maxValue(2 ** 30))) }),
+  v.object({ type: v.literal('probe'), point: v.object({ x: coordinate, y: coordinate }) }),
   v.object({ type: v.literal('openRecent'), index }),
   v.object({ type: v.picklist(['stepFile', 'stepPage']), by: v.picklist([1, -1]) }),
   v.object({ type: v.picklist(['cancel', 'dismiss']), id: index }),

@@ -16,6 +16,7 @@ import {
   type PictureStoreOptions,
   previewExport,
   SAVED_VIEW_EXTENSION,
+  savedViewOf,
   type ViewToExport,
   writeSavedView,
 } from '../images/index.ts';
@@ -94,9 +95,9 @@ export class Saver {
   async saveView(embed = false): Promise<void> {
     const { scenes, store, tasks } = this.#parts;
     const { scene } = store.getState();
-    const [view, info] = [scenes.current?.view, this.#picture()?.info];
+    const [view, picture] = [scenes.current?.view, this.#picture()];
     if (!view || scene === 'custom') return;
-    const saved = scene === 'image' ? info && { scene, view, picture: info.path, page: info.page } : { scene, view };
+    const saved = scene === 'image' ? picture && savedViewOf(picture, view) : { scene, view };
     const file = saved && (await this.#ask('Save View', 'view', [SAVED_VIEW_EXTENSION]));
     if (!saved || !file) return;
     const how = { embed: embed || this.#isUnpacked() };

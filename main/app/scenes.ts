@@ -8,7 +8,7 @@ import {
 } from 'pixelpane/main';
 import { MAIN_CANVAS, type Scene } from '../../common/app/protocol.ts';
 import type { OpenPicture } from '../images/index.ts';
-import type { AppStore } from './store.ts';
+import { type AppStore, notify } from './store.ts';
 
 const RETIREMENT_MS = 10_000;
 
@@ -32,6 +32,9 @@ export class Scenes {
     this.#define('tiles', builtInScene('tiles'));
     this.#define('mandelbrot', builtInScene('mandelbrot'));
     if (custom) this.#define('custom', custom);
+    host.onMessage((name, _, { renderer }) => {
+      if (name === 'damage' && renderer === this.#defined.get('image')?.name) void this.#warnOfDamage();
+    });
   }
 
   /** What the large canvas shows, and how. */
@@ -54,7 +57,15 @@ export class Scenes {
     this.picture = picture;
     const name = this.#define('image', picture.source, view);
     this.#host.define(overviewOf(name), picture.source);
-    this.#store.setState({ scene: 'image', renderer: name, overviewRenderer: overviewOf(name), picture: picture.info });
+    this.#store.setState({
+      scene: 'image',
+      renderer: name,
+      overviewRenderer: overviewOf(name),
+      picture: picture.info,
+      contrast: picture.contrast,
+      tones: picture.tones,
+      samples: undefined,
+    });
     previous?.close();
   }
 
@@ -80,6 +91,16 @@ export class Scenes {
     this.#store.setState({ picture: undefined, overviewRenderer: undefined });
     this.show(this.#store.getState().scene);
     picture.close();
+  }
+
+  /** In a picture that is read in place, only the scene comes upon it. Otherwise the opening has said so. */
+  async #warnOfDamage(): Promise<void> {
+    const { picture } = this;
+    const isNews = await picture?.finished.then(
+      () => picture === this.picture,
+      () => false,
+    );
+    if (isNews) notify(this.#store, 'warning', `${picture?.info.name}: the hatched parts could not be decoded`);
   }
 
   #canvasOf(name: string | undefined): HostedCanvas | undefined {

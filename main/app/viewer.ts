@@ -5,6 +5,7 @@ import type { Action, AppEvent, AppState } from '../../common/app/protocol.ts';
 import { PictureStore } from '../images/index.ts';
 import type { Options } from './command-line.ts';
 import { Dialogs } from './dialogs.ts';
+import { Inspector } from './inspector.ts';
 import { buildMenu, MENU_STATE } from './menu.ts';
 import { Opener, type OpenHow } from './opener.ts';
 import { connectPage } from './page-channel.ts';
@@ -18,7 +19,7 @@ import { Tasks } from './tasks.ts';
 import { createWindow } from './window.ts';
 
 /** These are about the frame on screen, so an animation is paused first. */
-const NEED_A_STILL: Action['type'][] = ['stepPage', 'previewExport', 'export', 'saveView'];
+const NEED_A_STILL: Action['type'][] = ['stepPage', 'setContrast', 'previewExport', 'export', 'saveView'];
 
 /** The app's one window, and what its actions do. */
 export class Viewer {
@@ -31,6 +32,7 @@ export class Viewer {
   readonly #opener: Opener;
   readonly #saver: Saver;
   readonly #player: Player;
+  readonly #inspector: Inspector;
   readonly #send: (event: AppEvent) => void;
   #menuTimer?: NodeJS.Timeout;
 
@@ -58,6 +60,7 @@ export class Viewer {
       cacheDir: storage.cacheDir,
       play: () => this.#player.play(),
     });
+    this.#inspector = new Inspector({ ...parts, opener: this.#opener });
     this.#saver = new Saver({ ...parts, storage });
     this.#player = new Player({ ...parts, storage, showPage: (shown) => this.#opener.showPage(shown) });
     this.#window.on('minimize', () => void this.#player.pause());
@@ -117,6 +120,10 @@ export class Viewer {
       case 'join':
       case 'extract':
         return this.#saver[action.type]();
+      case 'setContrast':
+        return this.#inspector.setContrast(action.contrast);
+      case 'probe':
+        return this.#inspector.probe(action.point);
       case 'togglePlay':
         return this.#player.toggle();
       case 'cancel':

@@ -1,19 +1,21 @@
 import { existsSync } from 'node:fs';
 import { utimes } from 'node:fs/promises';
 import path from 'node:path';
-import { builtInScene, type RendererSource } from 'pixelpane/main';
+import type { Tones } from '../../common/app/contrast.ts';
 import type { PictureInfo } from '../../common/app/picture.ts';
 import { type CacheFolder, DAMAGE_SUFFIX, identify, removeEntry, type SourceFile } from './cache-folder.ts';
-import { isAbort } from './errors.ts';
+import { FileError, IncompleteError, isAbort } from './errors.ts';
 import { toPictureInfo } from './info.ts';
-import { DiskSpaceError, runTool, type ToolEvent } from './tool.ts';
+import { DiskSpaceError, encodeRequest, runTool, type ToolEvent, type ToolJob } from './tool.ts';
 
 /** A disk that damages the entry again and again is not fought for ever. */
 const MAX_REPAIRS = 5;
 
 export interface Shown {
   info: PictureInfo;
-  source: RendererSource;
+  tones: Tones;
+  /** The image scene's, up to the contrast. */
+  argument: string;
 }
 
 /** One run of the picture tool. */
@@ -25,8 +27,11 @@ export interface Build {
 /** One pyramid file while it is in use, and the process that builds it. */
 export class CacheEntry {
   /** One for each holder of the entry. */
-  readonly holders = new Set<{ onProgress?(fraction: number): void }>();
-  readonly #toolPath: string;
+  readonly holders = new Set<{ onProgress?(fraction: number): void; onTones?(): void }>();
+  readonly toolPath: string;
+  /** What each run of the tool is told about the picture. */
+  readonly fields: ToolJob['fields'];
+  tones?: Tones;
   readonly #folder: CacheFolder;
   readonly #source: SourceFile;
   readonly #path: string;
@@ -39,11 +44,13 @@ export class CacheEntry {
 
   /** Nothing starts until `after`, which is the closing of an earlier entry for the same file. */
   constructor(toolPath: string, folder: CacheFolder, source: SourceFile, after?: Promise<void>) {
-    this.#toolPath = toolPath;
+    this.toolPath = toolPath;
     this.#folder = folder;
     this.#source = source;
     this.#path = path.join(folder.path, source.entryName);
     this.#after = after;
+    const { page, directory, bands } = source.part;
+    this.fields = { input: source.path, page, directory, bands: bands?.join(' '), entry: this.#path };
   }
 
   /** Joins the build that is under way, or else has the tool check the file and build it if need be. */
@@ -56,7 +63,7 @@ export class CacheEntry {
   async repair(): Promise<void> {
     const isNeeded = () => this.#state === 'complete' && existsSync(this.#path + DAMAGE_SUFFIX);
     if (!isNeeded() || this.#repairs >= MAX_REPAIRS) return;
-    const now = await identify(this.#source.path, this.#source.page).catch(() => undefined);
+    const now = await identify(this.#source.path, this.#source.part).catch(() => undefined);
     if (now?.entryName !== this.#source.entryName || !isNeeded()) return;
     this.#repairs++;
     this.build();
@@ -101,24 +108,36 @@ export class CacheEntry {
     void this.repair();
   }
 
-  #runTool(onReady: (shown: Shown) => void): Promise<void> {
-    const { path: input, page, bytes, entryName } = this.#source;
-    let shown: Shown | undefined;
+  async #runTool(onReady: (shown: Shown) => void): Promise<void> {
+    const { toolPath, fields } = this;
+    const { path: input, bytes, entryName } = this.#source;
+    let shown: Omit<Shown, 'tones'> | undefined;
+    let isIncomplete = false;
     const onEvent = (event: ToolEvent) => {
       if (event.event === 'info') {
-        const source = builtInScene('image', `${event.geometry} ${path.toNamespacedPath(this.#path)}`);
-        shown = { info: toPictureInfo(event, input, bytes, page), source };
+        const { geometry } = event;
+        const words = [path.toNamespacedPath(this.#path), toolPath, encodeRequest({ ...fields, geometry })];
+        // A lone surrogate goes to the system as it does from Node: as the replacement character.
+        const encoded = words.map((word) => encodeURIComponent(Buffer.from(word).toString()));
+        shown = { info: toPictureInfo(event, input, bytes), argument: [geometry, ...encoded].join(' ') };
       } else if (event.event === 'building') {
         this.#isPartial = true;
-      } else if (event.event === 'ready' && shown) {
-        onReady(shown);
+      } else if (event.event === 'tones') {
+        const { event: _, bins, ...rest } = event;
+        this.tones = { ...rest, bins: [...new Uint32Array(Uint8Array.from(Buffer.from(bins, 'base64')).buffer)] };
+        for (const holder of this.holders) holder.onTones?.();
+      } else if (event.event === 'ready' && shown && this.tones) {
+        onReady({ ...shown, tones: this.tones });
         void this.#folder.trim(entryName);
       } else if (event.event === 'progress') {
         this.#reportProgress(event.fraction);
+      } else if (event.event === 'incomplete') {
+        isIncomplete = true;
       }
     };
-    const fields = { input, page, entry: this.#path };
-    return runTool(this.#toolPath, { command: 'pyramid', fields, signal: this.#closing.signal, onEvent });
+    await runTool(toolPath, { command: 'pyramid', fields, signal: this.#closing.signal, onEvent }).catch((error) => {
+      throw isIncomplete && error instanceof FileError ? new IncompleteError(error.file, error.reason) : error;
+    });
   }
 
   #reportProgress(fraction: number): void {

@@ -12,22 +12,30 @@ const digest = (...parts: unknown[]): string =>
   createHash('sha256').update(parts.join('\0')).digest('hex').slice(0, 24);
 const sourceOf = (entryName: string): string => entryName.slice(0, entryName.indexOf('-'));
 
+/** Which part of a file a pyramid is made of. All count from 0. */
+export interface Part {
+  page: number;
+  directory?: number;
+  bands?: number[];
+}
+
 export interface SourceFile {
   path: string;
-  page: number;
+  part: Part;
   bytes: number;
-  /** Says which page of which file, and then in which state: any change to the file gives another name. */
+  /** Says which part of which file, and then in which state: any change to the file gives another name. */
   entryName: string;
 }
 
-export async function identify(file: string, page: number): Promise<SourceFile> {
+export async function identify(file: string, part: Part): Promise<SourceFile> {
   // Some drives on Windows, such as RAM disks, cannot tell a real path.
   const [real, { size, mtimeNs, ctimeNs }] = await Promise.all([
     realpath(file).catch(() => file),
     stat(file, { bigint: true }),
   ]);
-  const entryName = `${digest(real, page)}-${digest(size, mtimeNs, ctimeNs)}.pyramid`;
-  return { path: file, page, bytes: Number(size), entryName };
+  const { page, directory, bands = [] } = part;
+  const entryName = `${digest(real, directory === undefined ? page : `directory ${directory}`, ...bands)}-${digest(size, mtimeNs, ctimeNs)}.pyramid`;
+  return { path: file, part, bytes: Number(size), entryName };
 }
 
 /** A file that cannot be removed now is tried again by a later trim. */

@@ -14,6 +14,11 @@ export class FileError extends Error {
   }
 }
 
+/** Some of a picture could not be decoded. The rest can be shown, but not exported. */
+export class IncompleteError extends FileError {
+  override name = 'IncompleteError';
+}
+
 const PLAINER_WORDS: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOSPC: 'the disk is full',

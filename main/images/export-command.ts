@@ -18,7 +18,9 @@ import {
   previewExport,
 } from './export.ts';
 import { type ExportRequest, isOfView, misuseIn } from './export-request.ts';
+import type { OpenPicture } from './open-picture.ts';
 import { type ViewToExport, wholeViewOf } from './recording.ts';
+import { partOf, savedViewOf, viewOf } from './saved-picture.ts';
 import { extractPicture, isSavedViewName, readSavedView, type SavedView, writeSavedView } from './saved-view.ts';
 import { PictureStore, type PictureStoreOptions } from './store.ts';
 import { type Output, Terminal } from './terminal.ts';
@@ -140,8 +142,8 @@ class ExportRun {
     await checkOutput(output, options);
     const { frames, fps, toView } = this.#request;
     const recording = frames ? { frames, fps, to: toView } : undefined;
-    await this.#withShot(await this.#read(input, options), options, async (shot, finished) => {
-      await unlessAborted(finished, this.#signal);
+    await this.#withShot(await this.#read(input, options), options, async (shot, picture) => {
+      if (picture) await unlessAborted(picture.finished, this.#signal);
       await exportView(this.#toolPath, { ...shot, recording }, output, options);
     });
   }
@@ -152,8 +154,9 @@ class ExportRun {
     const embed = subject.scene === 'image' && (this.#request.embed || isUnpacked(subject.picture, this.#cacheDir));
     if (embed) await checkEmbeddable(subject.picture);
     else if (this.#request.embed) throw new FileError(input ?? output, 'it shows no picture to embed');
-    await this.#withShot(subject, options, async (shot) => {
-      await writeSavedView(output, { ...subject, view: await wholeViewOf(shot) }, { ...options, embed });
+    await this.#withShot(subject, options, async (shot, picture) => {
+      const view = await wholeViewOf(shot);
+      await writeSavedView(output, picture ? savedViewOf(picture, view) : { ...subject, view }, { ...options, embed });
     });
   }
 
@@ -161,25 +164,23 @@ class ExportRun {
   async #read(input: string | undefined, options: ExportOptions): Promise<Subject> {
     const { scene = 'tiles', page } = this.#request;
     if (input === undefined) return { scene: scene === 'mandelbrot' ? scene : 'tiles' };
-    if (!isSavedViewName(input)) return { scene: 'image', picture: path.resolve(input), page };
+    if (!isSavedViewName(input)) return { scene: 'image', picture: path.resolve(input), page, version: 2 };
     const saved = await readSavedView(input, { ...options, cacheDir: this.#cacheDir });
-    return saved.scene === 'image' ? { ...saved, page: page ?? saved.page } : saved;
+    return saved.scene === 'image' && page !== undefined ? { ...saved, page, version: 2 } : saved;
   }
 
-  /** `finished` resolves when all detail can be drawn. */
   async #withShot(
     subject: Subject,
     { signal, onProgress }: ExportOptions,
-    use: (shot: ViewToExport, finished: Promise<void>) => Promise<void>,
+    use: (shot: ViewToExport, picture?: OpenPicture) => Promise<void>,
   ): Promise<void> {
     const { size = DEFAULT_SIZE, view, renderer } = this.#request;
-    const framing = { ...size, view: { ...subject.view, ...view } };
     if (subject.scene !== 'image') {
-      return use({ ...framing, source: renderer ?? builtInScene(subject.scene) }, Promise.resolve());
+      return use({ ...size, view: { ...subject.view, ...view }, source: renderer ?? builtInScene(subject.scene) });
     }
-    const picture = await this.#store.open(subject.picture, { page: subject.page, signal, onProgress });
+    const picture = await this.#store.open(subject.picture, { ...partOf(subject), signal, onProgress });
     try {
-      await use({ ...framing, source: picture.source }, picture.finished);
+      await use({ ...size, view: { ...viewOf(subject, picture.info), ...view }, source: picture.source }, picture);
     } finally {
       picture.close();
     }

@@ -7,8 +7,7 @@ import { branch, leaf, wordsOf } from './metadata/nodes.ts';
 import { xmpNodes } from './metadata/xmp.ts';
 
 /** What the picture tool reads from a header. */
-export interface Description
-  extends Omit<PictureInfo, 'name' | 'path' | 'fileBytes' | 'page' | 'profile' | 'metadata'> {
+export interface Description extends Omit<PictureInfo, 'name' | 'path' | 'fileBytes' | 'profile' | 'metadata'> {
   /** Text, under the names that libvips gives it. */
   fields: Record<string, string>;
   /** These four are in base64. */
@@ -36,7 +35,7 @@ function profileNodes(data: Buffer): MetadataNode[] {
 /** PNG counts whole pixels a metre, which makes 300 dpi 299.9994. */
 const roundDpi = (dpi: number): number => Math.round(dpi * 10) / 10;
 
-export function toPictureInfo(found: Description, file: string, fileBytes: number, page: number): PictureInfo {
+export function toPictureInfo(found: Description, file: string, fileBytes: number): PictureInfo {
   const profile = parsed(found.icc, profileNodes);
   const sections = {
     EXIF: exifNodes(found.fields),
@@ -52,6 +51,7 @@ export function toPictureInfo(found: Description, file: string, fileBytes: numbe
     format: found.format,
     width: found.width,
     height: found.height,
+    stretch: found.stretch,
     bitsPerSample: found.bitsPerSample,
     channels: found.channels,
     colourModel: found.colourModel,
@@ -60,7 +60,9 @@ export function toPictureInfo(found: Description, file: string, fileBytes: numbe
     orientation: found.orientation,
     dpi: found.dpi && { x: roundDpi(found.dpi.x), y: roundDpi(found.dpi.y) },
     profile: found.icc && (profile.find(({ name }) => name === 'Description')?.value ?? 'Unnamed'),
-    page,
+    page: found.page,
+    pageName: found.pageName,
+    directory: found.directory,
     pageCount: found.pageCount,
     animation: found.animation,
     metadata: Object.entries(sections).flatMap(([name, children]) =>

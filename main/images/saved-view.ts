@@ -4,7 +4,9 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { View } from 'pixelpane/main';
 import * as v from 'valibot';
+import type { Contrast } from '../../common/app/contrast.ts';
 import { checkPlace, writeFileAtomically } from './atomic-file.ts';
+import { contrastSchema } from './contrast.ts';
 import { type Embedded, embeddedBytes, embedding, textAroundPicture, unpack } from './embedded.ts';
 import { blame, FileError } from './errors.ts';
 import type { Work } from './export.ts';
@@ -14,14 +16,24 @@ export const SAVED_VIEW_EXTENSION = 'pixelpane';
 /** Only a file that needs it is written as this, so that the others open in every release. */
 const VERSION = 2;
 
-/** `picture` is an absolute path here, and `page` counts from 0. */
-export type SavedView =
-  { scene: 'tiles' | 'mandelbrot'; view: View } | { scene: 'image'; view: View; picture: string; page?: number };
+export interface SavedPicture {
+  scene: 'image';
+  view: View;
+  /** An absolute path. */
+  picture: string;
+  /** Counts from 0. */
+  page?: number;
+  contrast?: Contrast;
+  /** Absent for version 1, whose page and view saved-picture.ts has to translate. */
+  version?: typeof VERSION;
+}
+
+export type SavedView = { scene: 'tiles' | 'mandelbrot'; view: View } | SavedPicture;
 
 /** The file is sound, but its picture is not where it says. `saved` can be used once the user has found it. */
 export class MovedPictureError extends FileError {
   override name = 'MovedPictureError';
-  readonly saved: Extract<SavedView, { scene: 'image' }>;
+  readonly saved: SavedPicture;
 
   constructor(file: string, saved: MovedPictureError['saved']) {
     super(file, `its picture is no longer at ${saved.picture}`);
@@ -56,6 +68,15 @@ const Contents = v.object(
       ),
     ),
     page: v.optional(counting, 1),
+    contrast: v.optional(
+      contrastSchema(
+        finite,
+        v.pipe(
+          counting,
+          v.transform((band) => band - 1),
+        ),
+      ),
+    ),
     view: v.object(
       { x: finite, y: finite, zoom: v.pipe(finite, v.gtValue(0, 'must be above 0')), rotation: v.optional(finite, 0) },
       'is missing',
@@ -70,7 +91,7 @@ function check<Schema extends v.GenericSchema>(schema: Schema, value: unknown): 
   throw new Error(`not a valid saved view: "${v.getDotPath(issues[0]) ?? 'version'}" ${issues[0].message}`);
 }
 
-function parse(text: string): v.InferOutput<typeof Contents> {
+function parse(text: string): v.InferOutput<typeof Contents> & Pick<SavedPicture, 'version'> {
   if (text.trim() === '') throw new Error('the file is empty');
   let json: unknown;
   try {
@@ -83,7 +104,8 @@ function parse(text: string): v.InferOutput<typeof Contents> {
     throw new Error(`saved by a newer Pixelpane (format version ${version}; this one reads up to ${VERSION})`);
   }
   // Version 1 ignores keys that it does not know.
-  return check(Contents, version === 1 ? { ...(json as object), embedded: undefined } : json);
+  if (version === 1) return check(Contents, { ...(json as object), embedded: undefined, contrast: undefined });
+  return { ...check(Contents, json), version: VERSION };
 }
 
 /** ".." is followed from where the file really is, and not from a link to it. */
@@ -95,9 +117,9 @@ async function realFolderOf(file: string): Promise<string> {
 async function read(file: string): Promise<SavedView & { embedded?: Embedded }> {
   const stats = await stat(file);
   if (!stats.isFile()) throw new Error(`this is ${stats.isDirectory() ? 'a folder' : 'a device'}, not a saved view`);
-  const { scene, view, picture, embedded, page } = parse(await textAroundPicture(file));
+  const { scene, view, picture, embedded, page, ...rest } = parse(await textAroundPicture(file));
   if (scene !== 'image') return { scene, view };
-  if (embedded) return { scene, view, picture: '', embedded, page: page - 1 };
+  if (embedded) return { scene, view, picture: '', embedded, page: page - 1, ...rest };
   if (!picture) throw new Error('not a valid saved view: "picture" is missing');
 
   const folder = await realFolderOf(file);
@@ -111,7 +133,7 @@ async function read(file: string): Promise<SavedView & { embedded?: Embedded }> 
   const portable = picture.replaceAll('\\', '/');
   const spellings = [picture, portable, portable.normalize('NFC'), portable.normalize('NFD')];
   const found = spellings.map((spelling) => path.resolve(folder, spelling)).find(existsSync);
-  return { scene, view, picture: found ?? literal, page: page - 1 };
+  return { scene, view, picture: found ?? literal, page: page - 1, ...rest };
 }
 
 export function isSavedViewName(file: string): boolean {
@@ -159,8 +181,10 @@ export async function writeSavedView(
   const reference = saved.scene === 'image' && {
     picture: carried ? undefined : await referenceTo(saved.picture, file).catch(blame(file)),
     page: saved.page ? saved.page + 1 : undefined,
+    contrast: saved.contrast && { ...saved.contrast, bands: saved.contrast.bands?.map((band) => band + 1) },
   };
-  const contents = { version: carried ? VERSION : 1, scene: saved.scene, ...reference, view: { x, y, zoom, rotation } };
+  const version = saved.scene === 'image' && (carried || saved.contrast || saved.version) ? VERSION : 1;
+  const contents = { version, scene: saved.scene, ...reference, view: { x, y, zoom, rotation } };
   check(Contents, contents);
   const text = `${JSON.stringify(contents, null, 2)}\n`;
   await writeFileAtomically(file, carried ? await embedding(text, carried, how) : text);

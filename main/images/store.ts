@@ -1,11 +1,11 @@
 import { type FSWatcher, watch } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import path from 'node:path';
-import type { RendererSource } from 'pixelpane/main';
-import type { PictureInfo } from '../../common/app/picture.ts';
+import type { Contrast } from '../../common/app/contrast.ts';
 import { CacheEntry } from './cache-entry.ts';
 import { CacheFolder, DAMAGE_SUFFIX, identify, type SourceFile } from './cache-folder.ts';
 import { blame, FileError, reasonOf, unlessAborted } from './errors.ts';
+import { OpenPicture } from './open-picture.ts';
 
 /** Room for a dozen pictures of 150 megapixels, or for one of 1.5 gigapixels and a few of those. */
 const DEFAULT_CACHE_LIMIT_BYTES = 8 * 2 ** 30;
@@ -20,19 +20,15 @@ export interface PictureStoreOptions {
 export interface OpenOptions {
   /** Counts from 0. */
   page?: number;
+  /** In place of `page`: a directory of a TIFF, which opens the page that it belongs to. */
+  directory?: number;
+  contrast?: Contrast;
   /** Cancels the opening. Once that has resolved, use `close`. */
   signal?: AbortSignal;
   /** From 0 to 1. It goes on after the opening has resolved, and starts again if damage is being repaired. */
   onProgress?(fraction: number): void;
-}
-
-export interface OpenPicture {
-  info: PictureInfo;
-  /** For any number of canvases, until `close`. */
-  source: RendererSource;
-  /** Resolves when all detail is there. Rejects with a FileError, or with an AbortError after an early `close`. */
-  finished: Promise<void>;
-  close(): void;
+  /** The picture's `tones` have changed, and with them perhaps its automatic contrast. */
+  onTones?(): void;
 }
 
 /** Opens pictures for the image scene, by way of a cache of pyramids on the disk. */
@@ -48,17 +44,25 @@ export class PictureStore {
     this.#folder = new CacheFolder(cacheDir, cacheLimitBytes, (name) => this.#entries.has(name));
   }
 
-  /** Resolves as soon as the whole picture can be shown. Rejects with a FileError, or with the signal's reason. */
-  async open(name: string, { page = 0, signal, onProgress }: OpenOptions = {}): Promise<OpenPicture> {
+  /** Resolves as soon as there is something to show. Rejects with a FileError, or with the signal's reason. */
+  async open(name: string, options: OpenOptions = {}): Promise<OpenPicture> {
+    const { page = 0, directory, contrast = {}, signal, onProgress, onTones } = options;
     const file = path.resolve(name);
-    const found = await identify(file, page).catch(blame(file));
+    const found = await identify(file, { page, directory, bands: contrast.bands }).catch(blame(file));
     await mkdir(this.#folder.path, { recursive: true, mode: 0o700 }).catch((error) => {
       throw new FileError(file, `the cache cannot be written: ${reasonOf(error)}`);
     });
     signal?.throwIfAborted();
 
     const entry = this.#entryFor(found);
-    const holder = { onProgress };
+    let picture: OpenPicture | undefined;
+    const holder = {
+      onProgress,
+      onTones() {
+        picture?.setContrast(picture.contrast);
+        if (picture) onTones?.();
+      },
+    };
     const closed = new AbortController();
     const close = () => {
       closed.abort();
@@ -67,10 +71,12 @@ export class PictureStore {
     entry.holders.add(holder);
     const build = entry.build();
     try {
-      const { info, source } = await unlessAborted(build.ready, signal);
+      const shown = await unlessAborted(build.ready, signal);
       const finished = unlessAborted(build.finished, closed.signal);
       finished.catch(() => {}); // The caller need not listen.
-      return { info: { ...info, name: path.basename(file), path: file }, source, finished, close };
+      const info = { ...shown.info, name: path.basename(file), path: file };
+      picture = new OpenPicture(entry, { ...shown, info }, contrast, finished, close);
+      return picture;
     } catch (error) {
       close();
       throw error;

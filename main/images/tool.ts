@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Writable } from 'node:stream';
+import type { Tones } from '../../common/app/contrast.ts';
 import { FileError, reasonOf } from './errors.ts';
 import type { Description } from './info.ts';
 
@@ -12,7 +13,10 @@ const KILL_AFTER_MS = 2000;
 export type ToolEvent =
   | ({ event: 'info'; geometry: string } & Description)
   | { event: 'building'; bytes: number }
+  | ({ event: 'tones'; bins: string } & Omit<Tones, 'bins'>)
   | { event: 'ready' }
+  | { event: 'incomplete' }
+  | { event: 'samples'; values: string }
   | { event: 'progress'; fraction: number }
   | { event: 'reading'; field: string }
   | { event: 'pages'; count: number }
@@ -22,7 +26,7 @@ export type ToolEvent =
   | { event: 'error'; cause: string; isAboutOutput: boolean; missingBytes: number };
 
 export interface ToolJob {
-  command: 'pyramid' | 'export' | 'play';
+  command: 'pyramid' | 'samples' | 'export' | 'play';
   /** A field that is false or undefined is left out. */
   fields: { input?: string; output?: string } & Record<string, string | number | boolean | undefined>;
   /** Follows the request, as fast as the tool takes it. If it throws, so does the job. */
@@ -48,7 +52,7 @@ export function imageToolIn(folder: string): string {
 /** Windows takes a path of over 260 characters only in its namespaced form. */
 const PATH_FIELDS = /^(input\d*|overlay|output|temporary|entry|slots)$/;
 
-function encodeRequest(fields: ToolJob['fields']): string {
+export function encodeRequest(fields: ToolJob['fields']): string {
   const given = Object.entries(fields).filter(([, value]) => value !== undefined && value !== false);
   const texts = given.map(
     ([key, value]) => `${key}=${PATH_FIELDS.test(key) ? path.toNamespacedPath(String(value)) : value}`,

@@ -1,4 +1,5 @@
 import type { ReactElement } from 'react';
+import { ContrastPanel } from './contrast-panel.tsx';
 import { Dialogs } from './dialogs.tsx';
 import { HoodPanel } from './hood/hood-panel.tsx';
 import { InfoPanel } from './info-panel.tsx';
@@ -17,6 +18,7 @@ export function App(): ReactElement {
       <Toolbar />
       <Stage />
       {panel === 'info' && <InfoPanel />}
+      {panel === 'contrast' && <ContrastPanel />}
       {panel === 'hood' && <HoodPanel />}
       <StatusBar />
       <Dialogs />

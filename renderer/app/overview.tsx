@@ -64,5 +64,6 @@ export function Overview(): ReactElement | null {
   const picture = useShownPicture();
   const renderer = useApp((state) => (state.preferences.showOverview ? state.overviewRenderer : undefined));
   if (!picture || !renderer || Math.max(picture.width, picture.height) < LARGE_PICTURE_SIDE) return null;
-  return <OverviewMap key={renderer} renderer={renderer} picture={picture} />;
+  const world = { width: picture.width * picture.stretch.x, height: picture.height * picture.stretch.y };
+  return <OverviewMap key={renderer} renderer={renderer} picture={world} />;
 }

@@ -41,6 +41,7 @@ export function StatusBar(): ReactElement {
             <>
               <span>
                 Page {picture.page + 1} of {picture.pageCount}
+                {picture.pageName && `: ${picture.pageName}`}
               </span>
               <Stepper type="stepPage" noun="page" />
             </>

@@ -1,4 +1,4 @@
-import { Compass, Download, FolderOpen, Gauge, Info, Maximize, Minus, Plus } from 'lucide-react';
+import { Compass, Contrast, Download, FolderOpen, Gauge, Info, Maximize, Minus, Plus } from 'lucide-react';
 import type { PresentedFrame } from 'pixelpane/react';
 import { type MouseEvent, type ReactElement, useCallback, useRef } from 'react';
 import type { Scene } from '../../common/app/protocol.ts';
@@ -93,6 +93,13 @@ export function Toolbar(): ReactElement {
         <ViewTools key={String(hasCanvas)} />
       </fieldset>
       <div className="group">
+        <IconButton
+          icon={Contrast}
+          label="Contrast"
+          keys={shortcut('K')}
+          aria-pressed={panel === 'contrast'}
+          onClick={() => togglePanel('contrast')}
+        />
         <IconButton
           icon={Info}
           label="Picture information"

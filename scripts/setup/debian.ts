@@ -18,6 +18,7 @@ export const PACKAGES = {
     'libsimde-dev',
     'xclip',
     'libimage-exiftool-perl',
+    'libtiff-tools',
     'libvips-tools',
     'procps',
     'ffmpeg',

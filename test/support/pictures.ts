@@ -17,8 +17,10 @@ export interface Raster {
 export const OUTSIDE = [0x1e, 0x1f, 0x22, 255];
 
 function run(program: string, args: string[]): string {
-  // Loading its plug-ins takes most of a short run, and only AVIF needs one.
-  const env = args.some((arg) => arg.includes('.avif')) ? process.env : { ...process.env, VIPSHOME: devNull };
+  // Loading its plug-ins takes most of a short run, and few formats need one.
+  const env = args.some((arg) => /\.(avif|heic|jxl|bmp)/.test(arg))
+    ? process.env
+    : { ...process.env, VIPSHOME: devNull };
   return execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', env });
 }
 

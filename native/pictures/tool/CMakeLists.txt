@@ -8,8 +8,9 @@ set(VIPS_DEV "" CACHE PATH "The package @img/sharp-libvips-dev")
 set(VIPS_LIB "" CACHE PATH "The lib folder of the package @img/sharp-libvips-<platform>")
 set(PIXELPANE_OUTPUT "${PIXELPANE_NATIVE}/../dist/imagetool" CACHE PATH "Where the program and libvips go")
 
-add_executable(pixelpane-imagetool channel.cpp level_writer.cpp main.cpp play.cpp pyramid.cpp sink.cpp)
+add_executable(pixelpane-imagetool channel.cpp main.cpp play.cpp sink.cpp)
 add_subdirectory(read)
+add_subdirectory(show)
 add_subdirectory(write)
 # Its way to the system's libvips, which is loaded when it runs. It takes only declarations from the bundled one.
 add_executable(pixelpane-decoder decoder/main.cpp)

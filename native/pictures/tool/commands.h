@@ -4,9 +4,18 @@
 
 namespace pixelpane {
 
-// Makes sure that `entry` is a complete pyramid of `page` of `input`.
-// Events: info, building (only if there is work to do), ready (a whole view can be drawn), progress.
+// The next three take the fields that show/display.h names.
+
+// Makes sure that `entry` is a complete pyramid of the page.
+// Events: info, building (only if there is work to do), tones (again as more is known), ready (there is something to
+// draw), progress, and incomplete before an error that leaves the rest worth showing.
 void build_pyramid(const Request& request, Channel& channel);
+
+// Answers each TileId on standard input with a ServedTile, for an image scene that was given this `geometry`.
+void serve_tiles(const Request& request, Channel& channel);
+
+// Answers each further request, of the world point `x`, `y`, with the event samples. Reads `entry` where that helps.
+void serve_samples(const Request& request, Channel& channel);
 
 // Writes `input`, and `input2` and so on if it is joining, to `output` in `format`, by way of `temporary`: as many
 // pages as the format holds, or only `page`. Without an input it takes `frames` times `width` by `height` pixels of

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <map>
 #include <string_view>
 
 #include "commands.h"
@@ -34,17 +35,20 @@ void start_libvips(const char* program) {
 
 int main(int argc, char** argv) {
   using namespace pixelpane;
+  const std::map<std::string_view, void (*)(const Request&, Channel&)> commands{{"pyramid", build_pyramid},
+                                                                                {"tiles", serve_tiles},
+                                                                                {"samples", serve_samples},
+                                                                                {"export", export_picture},
+                                                                                {"play", play_animation}};
   const std::string_view command = argc == 2 ? argv[1] : "";
-  if (command != "pyramid" && command != "export" && command != "play") {
+  if (!commands.contains(command)) {
     std::fputs("This program is a part of Pixelpane, which runs it. Try: pixelpane --help\n", stderr);
     return 64;
   }
   Channel channel;
   try {
     start_libvips(argv[0]);
-    (command == "pyramid" ? build_pyramid
-     : command == "play"  ? play_animation
-                          : export_picture)(Request::read(), channel);
+    commands.at(command)(Request::read(), channel);
     channel.send("done");
     channel.exit(0);
   } catch (const std::exception&) {

@@ -42,6 +42,9 @@ Painter::Painter(const pp_frame& frame, const pyramid::Layout& layout, int orien
   to_world.origin.y += kTieBreak;
   to_level_ = to_stored(to_world, orientation, layout.shape.width, layout.shape.height);
   picture_ = {0, 0, double(layout.shape.width), double(layout.shape.height)};
+  // Anything but a half, at which rounding errors could tip it either way.
+  const double corner = std::floor(unmap(frame.to_world, {0, 0}).x + 0.318);
+  first_column_ = std::isfinite(corner) ? int(std::fmod(corner, kBlockSize)) - kBlockSize : 0;
   if (scale_ > 1 - 1e-9) return;  // what a zoom out and back in leaves of 1
 
   // The coarsest level that still has more pixels than the screen. The last level, of one pixel, stands for any beyond.
@@ -69,15 +72,23 @@ void Painter::paint(TileCache& tiles, pp_rect block, Target target, Scratch& scr
   } else {
     is_aligned ? enlarge_aligned(job) : enlarge_turned(job);
   }
-  if (layout_.shape.channels == 4) flatten(job);
+  if (layout_.shape.has_alpha) flatten(job);
   if (!picture_.contains(job.reach)) clear_outside(job);
 }
 
-// Along the level's x and y, which are the plane's y and x if the picture lies on its side.
+// Along the level's x and y, which are the frame's y and x if the picture lies on its side.
 std::pair<Painter::Samples, Painter::Samples> Painter::aligned_samples(pp_rect block) const {
   const auto& [origin, right, down] = to_level_;
   if (right.y == 0) return {{origin.x, right.x, block.x, block.width}, {origin.y, down.y, block.y, block.height}};
   return {{origin.x, down.x, block.y, block.height}, {origin.y, right.y, block.x, block.width}};
+}
+
+// A walk's rounding errors add up from where it starts, so it starts with the column, wherever the block does.
+Walk Painter::walk_from(int x, int y, double scale, pp_point origin) const {
+  const int skipped = kBlockSize - columns_left(x);
+  const pp_point start = map(to_level_, x - skipped + 0.5, y + 0.5);
+  const int32_t dx = fixed(to_level_.right.x * scale), dy = fixed(to_level_.right.y * scale);
+  return {fixed(start.x * scale - origin.x) + skipped * dx, fixed(start.y * scale - origin.y) + skipped * dy, dx, dy};
 }
 
 void Painter::enlarge_aligned(const Job& job) const {
@@ -97,10 +108,8 @@ void Painter::enlarge_aligned(const Job& job) const {
 void Painter::enlarge_turned(const Job& job) const {
   const pp_rect area = pixels_around(job.reach);
   const Target source = fetch(job, area);
-  const pp_point step = to_level_.right;
   for (int y = 0; y < job.block.height; ++y) {
-    const pp_point start = map(to_level_, job.block.x + 0.5, job.block.y + y + 0.5);
-    const Walk walk{fixed(start.x - area.x), fixed(start.y - area.y), fixed(step.x), fixed(step.y)};
+    const Walk walk = walk_from(job.block.x, job.block.y + y, 1, {double(area.x), double(area.y)});
     kernels_.walk_nearest(source.pixels, int(source.stride), walk, job.target.row(y), job.block.width);
   }
 }
@@ -123,11 +132,8 @@ void Painter::reduce_turned(const Job& job) const {
       {reach.left * scale_ - 0.5, reach.top * scale_ - 0.5, reach.right * scale_ + 0.5, reach.bottom * scale_ + 0.5});
   const Target reduced = reserve(job.scratch.reduced, area.width, area.height);
   reduce(job, {0, 1 / scale_, area.x, int(reduced.stride)}, {0, 1 / scale_, area.y, area.height}, reduced);
-  const pp_point step = to_level_.right;
   for (int y = 0; y < job.block.height; ++y) {
-    const pp_point start = map(to_level_, job.block.x + 0.5, job.block.y + y + 0.5);
-    const Walk walk{fixed(start.x * scale_ - 0.5 - area.x), fixed(start.y * scale_ - 0.5 - area.y),
-                    fixed(step.x * scale_), fixed(step.y * scale_)};
+    const Walk walk = walk_from(job.block.x, job.block.y + y, scale_, {area.x + 0.5, area.y + 0.5});
     kernels_.walk_linear(reduced.pixels, int(reduced.stride), walk, job.target.row(y), job.block.width);
   }
 }
@@ -159,6 +165,7 @@ void Painter::reduce(const Job& job, Samples xs, Samples ys, Target target) cons
 Target Painter::fetch(const Job& job, pp_rect area) const {
   const Target out = reserve(job.scratch.source, area.width, area.height);
   const pyramid::Level& level = layout_.levels[level_];
+  const int channels = shown_channels(layout_.shape);
   // The part of the level to read, never empty, and where in the area it goes.
   const auto overlap = [](int start, int length, int size) {
     const int first = std::clamp(start, 0, size - 1), last = std::clamp(start + length - 1, 0, size - 1);
@@ -171,9 +178,9 @@ Target Painter::fetch(const Job& job, pp_rect area) const {
   const auto tile_end = [](int at, int end) { return std::min(end, (at / kTileSize + 1) * kTileSize); };
   for (int y0 = top; y0 < bottom; y0 = tile_end(y0, bottom)) {
     for (int x0 = left; x0 < right; x0 = tile_end(x0, right)) {
-      const auto tile = job.tiles.get(level_, x0 / kTileSize, y0 / kTileSize);
+      const auto tile = job.tiles.get({level_, x0 / kTileSize, y0 / kTileSize});
       for (int y = y0, end = tile_end(y0, bottom); y < end; ++y) {
-        kernels_.unpack(&tile->pixels[(y % kTileSize * tile->width + x0 % kTileSize) * level.channels], level.channels,
+        kernels_.unpack(&tile->pixels[(y % kTileSize * tile->width + x0 % kTileSize) * channels], channels,
                         format_ != PP_FORMAT_BYTE_RGBA_PRE, out.row(out_top + y - top) + out_left + x0 - left,
                         tile_end(x0, right) - x0);
       }

@@ -12,8 +12,8 @@
 
 namespace pixelpane::image {
 
-// Draws blocks of one endless plane of device pixels: that of the frame which it was made for, carried on past the
-// frame's edges. A pixel depends on its place in the plane alone, so blocks drawn at different times fit together.
+// Draws blocks of a frame. A pixel depends on its place in the world alone, so after a pan by whole pixels, new blocks
+// fit those of earlier frames.
 class Painter {
  public:
   // With its source pixels, a block stays within a core's second-level cache.
@@ -32,8 +32,9 @@ class Painter {
 
   Painter(const pp_frame& frame, const pyramid::Layout& layout, int orientation, const Kernels& kernels);
 
-  bool is_reducing() const { return filter_.has_value(); }
   int level() const { return level_; }
+  // The widest that a block may be which starts at `x`. Blocks lie in columns that move with the world.
+  int columns_left(int x) const { return kBlockSize - (x - first_column_) % kBlockSize; }
 
   // `target` starts at the block's top-left pixel.
   void paint(TileCache& tiles, pp_rect block, Target target, Scratch& scratch) const;
@@ -61,6 +62,8 @@ class Painter {
   void flatten(const Job& job) const;
   void clear_outside(const Job& job) const;
 
+  bool is_reducing() const { return filter_.has_value(); }
+  Walk walk_from(int x, int y, double scale, pp_point origin) const;
   std::pair<Samples, Samples> aligned_samples(pp_rect block) const;
   Target fetch(const Job& job, pp_rect area) const;
   void reduce(const Job& job, Samples xs, Samples ys, Target target) const;
@@ -70,8 +73,9 @@ class Painter {
   const pp_format format_;
   const Checkerboard checkerboard_;
   int level_ = 0;
+  int first_column_;       // where one starts, at or left of the frame
   double scale_;           // device pixels for each pixel of the level
-  pp_transform to_level_;  // from the plane
+  pp_transform to_level_;  // from the frame
   Bounds picture_;         // in the level
   std::optional<ReductionFilter> filter_;
 };

@@ -2,22 +2,40 @@
 
 #include <stdexcept>
 
-#include "pyramid/checksum.h"
+#include "pyramid/seal.h"
 
 namespace pixelpane::image {
 
-TileFile::TileFile(File::Path path) : path_(std::move(path)) {
+TileFile::TileFile(File::Path path, uint64_t tiles_end) : path_(std::move(path)), tiles_end_(tiles_end) {
   refresh();  // A file that is gone is just one with no tiles, and is rebuilt like a damaged one.
 }
 
-bool TileFile::read(const pyramid::Slot& slot, uint8_t* pixels) const noexcept {
+int TileFile::read(const pyramid::Slot& slot, uint8_t* samples, int known_rows) const noexcept {
   try {
     const auto file = current();
-    uint64_t expected = 0;
-    return file && file->read(slot.checksum_offset, &expected, sizeof expected) == sizeof expected && expected != 0 &&
-           file->read(slot.offset, pixels, slot.bytes) == slot.bytes && pyramid::checksum(slot, pixels) == expected;
+    uint64_t seal = 0;
+    if (!file || file->read(slot.seal_offset, &seal, sizeof seal) != sizeof seal) return 0;
+    const int rows = pyramid::sealed_rows(seal);
+    if (rows <= known_rows || rows > slot.height) return 0;
+    const size_t bytes = slot.bytes / slot.height * rows;
+    return file->read(slot.offset, samples, bytes) == bytes && pyramid::seal_of(slot, samples, rows) == seal ? rows : 0;
   } catch (const std::exception&) {
-    return false;
+    return 0;
+  }
+}
+
+std::shared_ptr<const std::vector<pyramid::Damage>> TileFile::damage() {
+  constexpr uint64_t kMaxCount = 1 << 22;
+  std::lock_guard lock(mutex_);
+  try {
+    const uint64_t size = file_ ? file_->size() : 0;
+    const size_t count = std::min((size - std::min(size, tiles_end_)) / sizeof(pyramid::Damage), kMaxCount);
+    if (damage_ && damage_->size() == count) return damage_;
+    std::vector<pyramid::Damage> parts(count);
+    if (count > 0) file_->read(tiles_end_, parts.data(), count * sizeof(pyramid::Damage));
+    return damage_ = std::make_shared<const std::vector<pyramid::Damage>>(std::move(parts));
+  } catch (const std::system_error&) {
+    return std::make_shared<const std::vector<pyramid::Damage>>();
   }
 }
 

@@ -13,10 +13,14 @@ namespace pixelpane::image {
 // happened to it. So it is read and never mapped, nothing in it decides a size or an offset, and every tile is checked.
 class TileFile {
  public:
-  explicit TileFile(File::Path path);
+  // `tiles_end` is where the list of damage starts.
+  TileFile(File::Path path, uint64_t tiles_end);
 
-  // False if the tile is not there yet, or is damaged.
-  bool read(const pyramid::Slot& slot, uint8_t* pixels) const noexcept;
+  // Returns how many of the tile's rows are there and sound, or 0 unless that is more than `known_rows`.
+  int read(const pyramid::Slot& slot, uint8_t* samples, int known_rows = 0) const noexcept;
+
+  // What the builder could not decode of the picture. Covers every tile that was read before the call.
+  std::shared_ptr<const std::vector<pyramid::Damage>> damage();
 
   // Follows the path to a file that has replaced the open one, and says whether a builder is at work on it.
   bool refresh() noexcept;
@@ -28,8 +32,10 @@ class TileFile {
   std::shared_ptr<const File> current() const;
 
   const File::Path path_;
+  const uint64_t tiles_end_;
   mutable std::mutex mutex_;
   std::shared_ptr<const File> file_;
+  std::shared_ptr<const std::vector<pyramid::Damage>> damage_;
 };
 
 // Decides how long missing tiles are worth waiting for: while a builder is at work, and for a moment after reporting

@@ -22,18 +22,7 @@ import {
   vips,
   writePicture,
 } from '../../support/pictures.ts';
-import { newFolder, newStore, show, toolPath } from './support.ts';
-
-/** Checks the scene and a PNG export against the same samples. */
-async function expectPicture(file: string, wanted: Raster, tolerance = 0, options = {}) {
-  const { info, pixels } = await show(file, options);
-  const rounding = wanted.channels % 2 === 0 ? 1 : 0; // of premultiplied alpha
-  expect(maxDifference(pixels, asShown(wanted))).toBeLessThanOrEqual(tolerance + rounding);
-  const output = newFolder()('out.png');
-  await exportPicture(toolPath, file, output, options);
-  expect(maxDifference(readPicture(output), wanted)).toBeLessThanOrEqual(tolerance);
-  return { info, output };
-}
+import { expectPicture, newFolder, newStore, show, toolPath } from './support.ts';
 
 const fourColours = raster(40, 30, (x, y) => [x < 20 ? 255 : 0, y < 15 ? 255 : 0, 0]);
 
@@ -239,6 +228,73 @@ describe('colour', () => {
   });
 });
 
+describe('colour by code points', () => {
+  const pngWith = (primaries: number, transfer: number, bits: number, row: number[]) => {
+    const file = newFolder()('a.png');
+    const cicp = pngChunk('cICP', Buffer.from([primaries, transfer, 0, 1]));
+    writeFileSync(file, pngOf([(row.length * 8) / bits / 3, 1], bits, 2, [row], cicp));
+    return file;
+  };
+  // Display P3 (200, 100, 50) is sRGB (215, 93, 31).
+  const orange = raster(1, 1, () => [215, 93, 31]);
+
+  test("a PNG's cICP is applied, and an export keeps it as a profile", async () => {
+    const file = pngWith(12, 13, 8, [200, 100, 50]);
+    await expectPicture(file, orange, 2, { srgb: true });
+    const kept = newFolder()('kept.tif');
+    await exportPicture(toolPath, file, kept);
+    expect(maxDifference((await show(kept)).pixels, asShown(orange))).toBeLessThanOrEqual(2);
+  });
+
+  test("an AVIF's nclx is applied", async () => {
+    const file = writePicture(
+      newFolder()('a.avif'),
+      raster(64, 64, () => [200, 100, 50]),
+      'lossless,effort=0,strip',
+    );
+    const bytes = readFileSync(file);
+    Buffer.from([0, 12, 0, 13]).copy(bytes, bytes.indexOf('colrnclx') + 8);
+    writeFileSync(file, bytes);
+    await expectPicture(
+      file,
+      raster(64, 64, () => [215, 93, 31]),
+      4,
+      { srgb: true },
+    );
+  });
+
+  test('HDR keeps its middle tones, and its highlights apart', async () => {
+    // PQ for 0, 37 (a grey of 18%), 203, 1000 and 10,000 nits.
+    const signals = [0, 0.4105, 0.5807, 0.7518, 1].map((signal) => Math.round(signal * 65535));
+    const file = pngWith(
+      9,
+      16,
+      16,
+      signals.flatMap((value) =>
+        Array(3)
+          .fill([value >> 8, value & 255])
+          .flat(),
+      ),
+    );
+    const { pixels } = await show(file);
+    const [black, grey, white, bright, peak] = signals.map((_, x) => pixelAt(pixels, x, 0)[1]);
+    expect(black).toBe(0);
+    expect(Math.abs(grey - 118)).toBeLessThanOrEqual(4);
+    expect([white > 215, bright > white + 10, peak > bright]).toEqual([true, true, true]);
+  });
+});
+
+test('a picture that its decoder holds whole is refused if memory is short', async () => {
+  const at = newFolder();
+  const jpeg = readFileSync(writePicture(at('small.jpg'), ramp(16, 16), 'interlace,strip'));
+  const size = jpeg.indexOf('ffc2', 0, 'hex') + 5;
+  writeFileSync(at('a.jpg'), Buffer.concat([jpeg.fill(0xf0, size, size + 4), Buffer.alloc(8e6)]));
+  writeFileSync(at('tool'), `#!/bin/sh\nulimit -d 2000000\nexec "${toolPath}" "$@"\n`, { mode: 0o755 });
+  await expect(exportPicture(at('tool'), at('a.jpg'), at('a.png'))).rejects.toThrow(
+    /^a.jpg: a progressive JPEG is decoded whole, and this one needs 11.4 GB of memory, where .* is free$/,
+  );
+});
+
 describe('bad input is refused by name and cause, and leaves nothing behind', () => {
   const half = (extension: string) => (file: string) => {
     const whole = readFileSync(
@@ -272,8 +328,6 @@ describe('bad input is refused by name and cause, and leaves nothing behind', ()
       (file: string) => writeFileSync(file, planarTiffOf(noise(8, 8), { 258: [24, 24, 24] })),
       'TIFF with 24-bit samples is not supported',
     ],
-    ['half a JPEG', half('jpg'), 'the file is damaged or truncated'],
-    ['half a PNG', half('png'), 'the file is damaged or truncated'],
     ['half a TIFF', half('tif'), 'the file is damaged or truncated'],
     ['half a WebP', half('webp'), 'the file is damaged or truncated'],
     ['half a GIF', half('gif'), 'the file is damaged or truncated'],

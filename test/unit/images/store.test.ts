@@ -38,15 +38,6 @@ test('a large JPEG opens before its detail is there, and a final frame waits for
   expect(fractions.at(-1)).toBe(1);
 });
 
-test('a TIFF with overviews opens before its detail is there', async () => {
-  const file = newFolder()('a.tif');
-  vips('black', `${file}[tile,pyramid,subifd,compression=packbits]`, 9000, 8000);
-  let progress = 0;
-  const picture = await newStore().open(file, { onProgress: (fraction) => (progress = fraction) });
-  expect(progress).toBeLessThan(0.9);
-  await picture.finished;
-});
-
 test('a second opening decodes nothing, and the cache has three channels', async () => {
   const { open, cache, settled } = newStore();
   const file = small();
@@ -80,7 +71,7 @@ const overwrite = (start: number, end?: number) => (entry: string) =>
   writeFileSync(entry, readFileSync(entry).fill(0x55, start, end));
 const DAMAGE = [
   ['one changed byte', overwrite(300_000, 300_001)],
-  ['a lost table of checksums', overwrite(32, 100)],
+  ['a lost table of seals', overwrite(1084, 1200)],
   ['nothing but rubbish', overwrite(0)],
   ['half its length', (entry: string) => truncateSync(entry, 400_000)],
   ['no file at all', (entry: string) => rmSync(entry)],
@@ -185,7 +176,6 @@ test('a tool that dies gives an error, and the picture can be opened again', asy
 });
 
 const disk = statfsSync(tmpdir());
-// The largest picture allowed needs 106 GB.
 test.skipIf(disk.bavail * disk.bsize > 100e9)(
   'a picture too large for the disk is refused, and evicts nothing',
   async () => {

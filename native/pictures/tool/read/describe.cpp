@@ -40,11 +40,19 @@ Json describe(const Picture& picture) {
       .flag("hasPalette", has_field(image, VIPS_META_PALETTE))
       .flag("hasAlpha", has_alpha(image))
       .number("orientation", picture.orientation())
+      .number("page", picture.page().index)
       .number("pageCount", picture.page_count())
       .object("fields", text_fields(image));
 
   if (animation_of(picture)) json.text("animation", "playable");
   if (has_unread_frames(picture)) json.text("animation", "firstFrameOnly");
+  if (!picture.page_name().empty()) json.text("pageName", picture.page_name());
+  if (const auto link = picture.page().link) {
+    json.object("directory", Json()
+                                 .number("index", link->index)
+                                 .number("page", link->page)
+                                 .number("scale", double(image.width()) / std::max<double>(1, double(link->width))));
+  }
 
   // Without a unit, the resolution is only a default of libvips.
   if (has_field(image, VIPS_META_RESOLUTION_UNIT) && std::isfinite(image.xres() + image.yres())) {

@@ -48,8 +48,8 @@ struct Page {
   std::optional<Failure> damage;
 
   std::optional<tiff::Directory> directory, mask_directory;
-  int directory_index = 0;
-  int directory_width = 0;  // of the directory that was asked for, which may be a level of the page
+  // The directory that was asked for, or else the one with the page's number.
+  std::optional<tiff::Contents::Link> link;
 };
 
 // A page, by its place among the pages or else among the directories of a TIFF. Both count from 0.

@@ -129,8 +129,7 @@ Page open_tiff(const Input& input, PageChoice choice) {
   page.name = found.name;
   page.directory = directory;
   page.mask_directory = found.levels[0].mask;
-  page.directory_index = found.index;
-  if (choice.directory) page.directory_width = int(contents.chain[*choice.directory].width);
+  page.link = contents.chain[std::min<size_t>(choice.directory.value_or(page.index), contents.chain.size() - 1)];
   page.is_tiled = directory.contains(kTileWidth);
   page.nodata = nodata_of(reader, directory);
   page.resolution = resolution_in(reader, directory);

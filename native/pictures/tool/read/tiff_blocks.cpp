@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <future>
 #include <mutex>
 
 #include "pyramid/recently_used.h"
@@ -78,7 +79,9 @@ class Blocks::Cache {
   }
 
   void copy(Cell& cell, const VipsRect& area, Rows out) {
-    if (!cell.pixels) blocks_->decode(cell, form_);
+    // A worker of libvips keeps buffers for every image that it has computed, until its whole job ends.
+    const auto launch = vips_thread_isvips() ? std::launch::async : std::launch::deferred;
+    if (!cell.pixels) std::async(launch, [&] { blocks_->decode(cell, form_); }).get();
     for (const auto& [where, failure] : cell.failures) {
       if (overlap(where, area).width > 0 && overlap(where, area).height > 0) throw failure;
     }

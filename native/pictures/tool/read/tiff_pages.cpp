@@ -113,10 +113,10 @@ Contents contents_of(const Reader& reader) {
 
   std::vector<PageRasters>& pages = contents.pages;
   for (const Found& found : all) {
-    if (is_page(found)) pages.push_back({{found}, found.name, found.index});
+    if (is_page(found)) pages.push_back({{found}, found.name});
   }
   if (pages.empty()) throw Malformed();
-  contents.chain.resize(walk.chain_length, {0, 0});
+  contents.chain.resize(walk.chain_length, {0, 0, 0});
   int latest = -1;
   std::vector<std::pair<const Found*, int>> masks;
   for (const Found& found : all) {
@@ -132,7 +132,7 @@ Contents contents_of(const Reader& reader) {
                             has_same_samples(reader, found.directory, full.directory);
       if (is_level) pages[owner].levels.push_back(found);
     }
-    if (!found.is_subdirectory) contents.chain[found.index] = {owner, found.width};
+    if (!found.is_subdirectory) contents.chain[found.index] = {found.index, owner, found.width};
   }
   for (const auto& [mask, owner] : masks) {
     for (Raster& level : pages[owner].levels) {

@@ -18,14 +18,13 @@ struct Raster {
 struct PageRasters {
   std::vector<Raster> levels;  // the largest first
   std::string name = {};       // "label" or "overview" in a slide
-  int index = 0;               // in the chain of directories
 };
 
 struct Contents {
   std::vector<PageRasters> pages;
   // For each directory in the chain, the page that it belongs to, and its own width.
   struct Link {
-    int page;
+    int index, page;
     int64_t width;
   };
   std::vector<Link> chain;

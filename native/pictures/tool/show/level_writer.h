@@ -13,23 +13,26 @@ namespace pixelpane {
 // Each level holds one row of tiles, so memory grows with the picture's width and not with its area.
 class LevelWriter {
  public:
-  LevelWriter(File& file, std::span<const pyramid::Level> levels);
+  LevelWriter(File& file, std::span<const pyramid::Level> levels, int sample_bytes);
 
   void add_row(const uint8_t* pixels);
+  // Lets a reader have the rows that do not fill a tile yet, in the levels that are small enough to be seen whole.
+  void flush();
 
  private:
-  void write_tiles(int row);
+  void write_tiles();
   void reduce_row(int coarser_y);
   uint8_t* recent_row(int y);
 
   File& file_;
   const pyramid::Level level_;
+  const int sample_bytes_;
   const size_t row_bytes_;
-  int y_ = 0;
+  int y_ = 0, written_y_ = 0;
   std::vector<uint8_t> tiles_;  // as in the file
 
   std::unique_ptr<LevelWriter> coarser_;
-  std::vector<uint8_t> recent_rows_, padded_row_, reduced_row_;
+  std::vector<uint8_t> recent_rows_, padded_row_, even_, odd_;
 };
 
 }  // namespace pixelpane

@@ -1,0 +1,202 @@
+#include <chrono>
+#include <cmath>
+#include <cstring>
+#include <thread>
+
+#include "commands.h"
+#include "read/describe.h"
+#include "show/display.h"
+#include "show/histogram.h"
+#include "show/level_writer.h"
+#include "sink.h"
+#include "this_process.h"
+
+namespace pixelpane {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+using pyramid::Header;
+using pyramid::Histogram;
+
+// How often new rows are shown. Each time costs the application a whole frame.
+constexpr auto kFlushInterval = 120ms;
+
+// Waits for any other process that is building the same entry. That one removes the file if it is cancelled.
+File lock_entry(const fs::path& path) {
+  for (;; std::this_thread::sleep_for(10ms)) {
+    File file = File::for_update(path);
+    if (file.try_lock() && file.is_at(path)) return file;
+  }
+}
+
+class Build {
+ public:
+  Build(const Display& display, const fs::path& path, Channel& channel)
+      : display_(display), layout_(display.layout()), path_(path), channel_(channel), file_(lock_entry(path)) {}
+
+  void run() {
+    const bool is_reported = fs::remove(fs::path(path_) += pyramid::kDamageSuffix);
+    if (const auto histogram = is_reported ? std::nullopt : finished_histogram()) return announce(*histogram);
+
+    channel_.set_unfinished([&] { return path_; });
+    channel_.send("building", Json().number("bytes", double(layout_.file_size)));
+    // A reported entry is written over, not emptied, so that its sound tiles stay on screen meanwhile.
+    // A new one is not emptied either: ext4 would take that as a sign to flush all of it on closing.
+    if (!is_reported && file_.size() > 0) file_.resize(0);
+    require_free_space(path_.parent_path(), layout_.file_size - std::min(layout_.file_size, file_.size()),
+                       "showing it");
+    write_header(false);
+    file_.resize(layout_.file_size);
+
+    if (!layout_.draft.empty()) write_draft();
+    if (display_.served_levels() > 0) announce(glimpse());
+    if (is_ready_) process::lower_priority();
+    const Histogram histogram = write_levels();
+    const auto cause = damage_.first_cause() ? damage_.first_cause() : display_.picture().page().damage;
+    if (!is_ready_ && damage_.pixels() >= double(layout_.shape.width) * layout_.shape.height) throw *cause;
+    if (!cause) {
+      // Nothing is flushed: should the power fail, the seals tell.
+      file_.write(pyramid::kHistogramOffset, &histogram, sizeof histogram);
+      channel_.set_unfinished([&] { return write_header(true), fs::path(); });
+    }
+    announce(histogram);
+    if (!cause) return;
+    channel_.send("incomplete");
+    throw *cause;
+  }
+
+ private:
+  std::optional<Histogram> finished_histogram() const {
+    const Header wanted{.is_complete = true, .shape = layout_.shape};
+    Header found;
+    Histogram histogram;
+    const bool is_sound = file_.size() == layout_.file_size && file_.read(0, &found, sizeof found) &&
+                          std::memcmp(&found, &wanted, sizeof found) == 0 &&
+                          file_.read(pyramid::kHistogramOffset, &histogram, sizeof histogram) &&
+                          std::isfinite(histogram.low + histogram.high);
+    return is_sound ? std::optional(histogram) : std::nullopt;
+  }
+
+  void write_header(bool is_complete) {
+    const Header header{.is_complete = is_complete, .shape = layout_.shape};
+    file_.write(0, &header, sizeof header);
+  }
+
+  void announce(const Histogram& histogram) {
+    channel_.send("tones", display_.tones().describe(histogram));
+    if (!std::exchange(is_ready_, true)) channel_.send("ready");
+  }
+
+  // Enough to choose the first contrast by. Eight bits always open as they are.
+  Histogram glimpse() const {
+    Census census(layout_.shape, 0);
+    if (layout_.shape.sample_bytes == 1) return census.histogram();
+    const VImage pixels = display_.tones().pixels(display_.picture().page().levels.back().load(Level::Use::kAreas));
+    for_each_patch_row(pixels, [&](const uint8_t* row, int count) { census.add_row(row, count); });
+    return census.histogram();
+  }
+
+  void write_draft() try {
+    const VImage image = display_.draft();
+    LevelWriter writer(file_, layout_.draft, layout_.shape.sample_bytes);
+    Census census(layout_.shape, double(image.width()) * image.height());
+    for_each_row(image, [&](int, const uint8_t* pixels) {
+      writer.add_row(pixels);
+      census.add_row(pixels, image.width());
+    });
+    announce(census.histogram());
+  } catch (const std::system_error&) {
+    throw;
+  } catch (const std::exception&) {
+    vips_error_clear();  // The picture itself may well be sound, and if not, that pass finds out where.
+  }
+
+  Histogram write_levels() {
+    const int base = display_.base_level();
+    const pyramid::Level& level = layout_.levels[base];
+    LevelWriter writer(file_, std::span(layout_.levels).subspan(base), layout_.shape.sample_bytes);
+    Census census(layout_.shape, double(level.width) * level.height);
+    int done = 0;
+    auto flushed = Clock::now();
+    const auto take = [&](int y, const uint8_t* pixels) {
+      if (y < done) return;
+      writer.add_row(pixels);
+      // The zeros that stand for damage are no data.
+      if (!damage_.first_cause()) census.add_row(pixels, level.width);
+      channel_.send_progress(double(done++) / level.height);
+      if (!layout_.draft.empty() || Clock::now() - flushed < kFlushInterval) return;
+      writer.flush();
+      flushed = Clock::now();
+      if (!is_ready_ && !damage_.first_cause()) announce(census.histogram());
+    };
+    const auto failure_of = [](const auto& read) -> std::optional<Failure> {
+      try {
+        return read(), std::nullopt;
+      } catch (const std::system_error&) {
+        throw;
+      } catch (const std::exception&) {
+        const Failure failure = current_failure();
+        vips_error_clear();
+        return failure;
+      }
+    };
+    const auto load = [&] { return display_.level(base, Level::Use::kRows, damage_); };
+
+    // The quick way loses the rows that were under way when it failed, so the careful one goes over them again.
+    std::optional<Failure> failure = failure_of([&] { for_each_row(load(), take); });
+    if (failure) failure = failure_of([&] { read_carefully(load(), take); });
+    if (failure && done == 0 && is_progressive_jpeg()) {
+      // Its first scans cover the whole picture, coarsely.
+      const auto forgive = [&] {
+        for_each_row(display_.level(0, load_jpeg(display_.picture().input(), 1, true)), take);
+      };
+      if (!failure_of(forgive)) damage_.add({}, *failure);
+    }
+    if (done == 0) throw *failure;
+    if (done < level.height) damage_.add({0, done << base, layout_.shape.width, layout_.shape.height}, *failure);
+    for (const std::vector<uint8_t> zeros(size_t(level.width) * level.pixel_bytes); done < level.height; ++done) {
+      writer.add_row(zeros.data());
+    }
+    const Histogram histogram = census.histogram();
+    return histogram.low == histogram.high && display_.picture().page().levels.back().is_random_access() &&
+                   damage_.first_cause()
+               ? glimpse()
+               : histogram;
+  }
+
+  bool is_progressive_jpeg() const {
+    const VImage& image = display_.picture().image();
+    return has_field(image, "jpeg-multiscan") && image.get_int("jpeg-multiscan");
+  }
+
+  const Display& display_;
+  const pyramid::Layout& layout_;
+  const fs::path path_;
+  Channel& channel_;
+  File file_;
+  bool is_ready_ = false;
+  // Damage is known before the tiles that it touches are written, so a reader of those always finds it.
+  DamageLog damage_{[this](const pyramid::Damage& part) { file_.write(file_.size(), &part, sizeof part); }};
+};
+
+}  // namespace
+
+void build_pyramid(const Request& request, Channel& channel) {
+  channel.watch_parent();
+  const Display display(request);
+  const bool is_transposed = display.picture().is_transposed();
+  const double x = display.stretch_x(), y = display.stretch_y();
+  channel.send("info",
+               describe(display.picture())
+                   .object("stretch", Json().number("x", is_transposed ? y : x).number("y", is_transposed ? x : y))
+                   .text("geometry", display.geometry()));
+  try {
+    Build(display, request.path("entry"), channel).run();
+  } catch (const std::system_error& error) {
+    throw Failure("the cache cannot be written: " + cause_of(error));
+  }
+}
+
+}  // namespace pixelpane

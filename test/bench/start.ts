@@ -1,4 +1,4 @@
-// Milliseconds from starting a process until the middle of the X server's screen has a colour of its page.
+// Milliseconds from starting a process until a point of the X server's screen has a colour of its page.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
@@ -14,7 +14,7 @@ import { alternate } from './statistics.ts';
 
 /** Pure red or green, as the empty page and the map have, and no window's own background. */
 function isPainted() {
-  const [red, green, blue] = grab({ x: UHD.width / 2, y: UHD.height / 2, width: 1, height: 1 });
+  const [red, green, blue] = grab({ x: UHD.width / 2 - 700, y: UHD.height / 2 + 200, width: 1, height: 1 });
   return red + green === 255 && red * green + blue === 0;
 }
 

@@ -1,12 +1,11 @@
 import path from 'node:path';
 import { app, BrowserWindow } from 'electron';
-import { CanvasHost, libraryFileName, servePages, webPreferences } from 'pixelpane/main';
+import { CanvasHost, libraryFileName } from 'pixelpane/main';
 
-const pages = servePages(path.join(import.meta.dirname, 'page'));
 const library = path.join(import.meta.dirname, libraryFileName('rings'));
 
 app.whenReady().then(() => {
-  const window = new BrowserWindow({ width: 800, height: 600, webPreferences: webPreferences() });
+  const window = new BrowserWindow({ width: 800, height: 600 });
   new CanvasHost(window.webContents, { renderers: { rings: { library } } });
-  window.loadURL(`${pages}/index.html`);
+  window.loadFile(path.join(import.meta.dirname, 'page/index.html'));
 });

@@ -51,7 +51,7 @@ function OverviewMap({ renderer, picture }: { renderer: string; picture: Size })
       onPointerDown={moveHere}
       onPointerMove={moveHere}
     >
-      <NativeCanvas renderer={renderer} interactive={false} aria-label="Overview map" />
+      <NativeCanvas renderer={renderer} fit="contain" interactive={false} aria-label="Overview map" />
       <svg aria-hidden>
         <polygon ref={outline} />
       </svg>

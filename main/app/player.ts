@@ -36,9 +36,8 @@ export class Player {
     const playing: { abort: AbortController; page?: number } = { abort: new AbortController() };
     this.#playing = playing;
     store.setState({ isPlaying: true });
-    const show = ({ page, source, slot }: PlayedFrame): void => {
+    const show = ({ page, source }: PlayedFrame): void => {
       if (playing.page === undefined) scenes.standIn(source);
-      else scenes.sendToPicture('show', slot);
       playing.page = page;
     };
     const from: PictureInfo = picture.page === picture.pageCount - 1 ? { ...picture, page: 0 } : picture;

@@ -77,11 +77,6 @@ export class Scenes {
     this.show(this.#store.getState().scene);
   }
 
-  /** To the picture's renderer, if the large canvas has started it. */
-  sendToPicture(name: string, data: string): void {
-    this.#canvasOf(this.#defined.get('image')?.name)?.send(name, data);
-  }
-
   /** Does nothing if another picture has taken its place. */
   closePicture(picture: OpenPicture): void {
     if (picture !== this.picture) return;

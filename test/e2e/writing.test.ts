@@ -22,7 +22,7 @@ const SIZE = ['--size', '800x600'];
 /** Where a 120x80 picture lies at zoom 1 in that window. */
 const MIDDLE = { x: 340, y: 268, width: 120, height: 80 };
 const small = (seed) => raster(120, 80, (x, y) => [x * 2, y * 3, seed]);
-const toolsOf = (app) => familyOf(app.pid).filter((pid) => commandOf(pid).includes('pixelpane-imagetool'));
+const playersOf = (app) => familyOf(app.pid).filter((pid) => /pixelpane-imagetool.play/.test(commandOf(pid)));
 const box = (app, name) => app.page.getByRole('checkbox', { name });
 
 function inFolder() {
@@ -162,19 +162,20 @@ test('an animation plays in the view that it has, pauses on the frame in sight, 
   const app = await launchApp([writeAnimation(inFolder()('a.webp'), frames, [700, 700, 600_000]), ...SIZE]);
   await app.shows(asShown(frames[2]), MIDDLE, 1);
   await app.sees('3 frames');
+  expect(playersOf(app)).toHaveLength(1);
   await app.drag(400, 300, 32, 0);
   const moved = { ...MIDDLE, x: 372 };
   await app.press('space');
   await app.sees('Frame 3 of 3');
   await app.shows(asShown(frames[2]), moved, 1);
-  await expect.poll(() => toolsOf(app)).toEqual([]);
+  await expect.poll(() => playersOf(app)).toEqual([]);
   await app.button('Previous frame').click();
   await app.sees('Frame 2 of 3');
   await app.shows(asShown(frames[1]), moved, 1);
   await app.button('Play').click();
   await app.shows(asShown(frames[2]), moved, 1);
   await app.radio('Tiles').click();
-  await expect.poll(() => toolsOf(app)).toEqual([]);
+  await expect.poll(() => playersOf(app)).toEqual([]);
   await expect
     .poll(() => readdirSync(path.join(app.dataDir, 'pyramids')).filter((name) => name.endsWith('.frames')))
     .toEqual([]);

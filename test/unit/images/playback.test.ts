@@ -18,16 +18,22 @@ test('frames come in order from the open page, no sooner than they are due, as o
   expect(performance.now() - start).toBeGreaterThanOrEqual(30 + 100 + 200 + 30 + 100);
 });
 
-test('a playing picture that is drawn small shows the mean of its pixels', async () => {
+test('a scene that starts late shows the newest frame, and when small the mean of its pixels', async () => {
   const stripes = [0, 1].map((i) => raster(64, 64, (x) => [(x % 2) * 200, i * 50, 0]));
-  const { info } = await newStore().open(writeAnimation(newFolder()('a.webp'), stripes, [600_000, 50]));
+  const { info } = await newStore().open(writeAnimation(newFolder()('a.webp'), stripes, [20, 600_000]));
   const stop = new AbortController();
   let playing: Promise<void>;
-  const { source } = await new Promise((resolve) => {
-    playing = playAnimation({ toolPath, cacheDir: newFolder().path }, info, stop.signal, resolve);
+  const frames = [];
+  await new Promise((resolve) => {
+    playing = playAnimation(
+      { toolPath, cacheDir: newFolder().path },
+      info,
+      stop.signal,
+      (frame) => frames.push(frame) === 2 && resolve(),
+    );
   });
-  const draw = await newCanvas(source, 32, 32);
-  expect(pixelAt(await draw({ x: 32, y: 32, zoom: 0.5 }), 9, 9)).toEqual([100, 0, 0, 255]);
+  const draw = await newCanvas(frames[0].source, 32, 32);
+  expect(pixelAt(await draw({ x: 32, y: 32, zoom: 0.5 }), 9, 9)).toEqual([100, 50, 0, 255]);
   stop.abort();
   await expect(playing).rejects.toThrow('aborted');
 });

@@ -5,6 +5,9 @@ import type { SurfaceLayout } from './surface-layout.ts';
 
 export const CHANNELS = { hasHost: 'pixelpane:has-host', open: 'pixelpane:open', grant: 'pixelpane:grant' } as const;
 
+/** The main process's answer when a renderer has ended since its offer. That is no fault of the transport's. */
+export const LAPSED = 'the surface is no longer on offer';
+
 export interface SegmentGrant {
   transport: 'shared' | 'copy';
   addonPath: string;

@@ -1,6 +1,6 @@
 import { totalmem } from 'node:os';
 import type { Details, IpcMainEvent, IpcMainInvokeEvent, MessagePortMain, WebContents } from 'electron';
-import { CHANNELS, type Grant } from '../../common/bridge.ts';
+import { CHANNELS, type Grant, LAPSED } from '../../common/bridge.ts';
 import { messageOf } from '../../common/errors.ts';
 import { type HostMessage, LIMITS, type OpenRequest } from '../../common/protocol.ts';
 import type { Framing } from './camera.ts';
@@ -107,7 +107,7 @@ export class CanvasHost {
   readonly #onGrant = async (event: IpcMainInvokeEvent, id: string, generation: unknown): Promise<Grant | string> =>
     this.#trust.refusal(event.senderFrame) ??
     (await this.#servers.get(id)?.grant(generation).catch(messageOf)) ??
-    'the surface is no longer on offer';
+    LAPSED;
 
   #storagePath(): string {
     const { storagePath } = this.#contents.session;

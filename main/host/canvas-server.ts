@@ -3,7 +3,15 @@ import type { Grant } from '../../common/bridge.ts';
 import type { CanvasMetrics } from '../../common/commands.ts';
 import { messageOf } from '../../common/errors.ts';
 import { isEmpty } from '../../common/geometry.ts';
-import type { CanvasSettings, Command, HostMessage, Letter, Notice, PageMessage } from '../../common/protocol.ts';
+import type {
+  CanvasSettings,
+  Command,
+  HostMessage,
+  Letter,
+  Notice,
+  PageMessage,
+  Reply,
+} from '../../common/protocol.ts';
 import { segmentBytes } from '../../common/surface-layout.ts';
 import type { View } from '../../common/view.ts';
 import type { Framing } from './camera.ts';
@@ -14,7 +22,8 @@ import { RunningRenderer } from './running-renderer.ts';
 import { checkView, parseCommand, parsePageMessage } from './validation.ts';
 
 /** A batch with this many bad commands is not worth reading on. */
-const MAX_FAILURES = 8;
+const MAX_INVALID = 8;
+const TOO_MANY_INVALID = new Error('It was sent after too many invalid commands');
 
 /** The main process's handle on one mounted canvas. */
 export interface HostedCanvas extends RendererHandle {
@@ -146,12 +155,22 @@ export class CanvasServer implements HostedCanvas {
 
   #run(commands: unknown[]): void {
     if (this.#isClosed) return;
-    let inputs = 0;
-    const steps = commands.map((each) => () => {
+    let [inputs, invalid] = [0, 0];
+    const parse = (each: unknown): Command => {
+      if (invalid >= MAX_INVALID) throw TOO_MANY_INVALID;
+      invalid++;
       const command = parseCommand(each);
-      if (command.type === 'input') inputs++;
-      this.#execute(command);
-    });
+      invalid--;
+      return command;
+    };
+    const steps = commands.map(
+      (each) => () =>
+        this.#answering(each, () => {
+          const command = parse(each);
+          if (command.type === 'input') inputs++;
+          this.#execute(command);
+        }),
+    );
     this.#reporting(...steps);
     if (inputs < commands.length) this.#draw(); // Whether input needs a frame is for the renderer to say.
     this.#running.wake();
@@ -179,14 +198,19 @@ export class CanvasServer implements HostedCanvas {
 
   #forward(letter: Letter): void {
     const { ticket } = letter;
+    const reply =
+      ticket === undefined ? undefined : (given: Reply) => this.#announce({ type: 'reply', ticket, reply: given });
+    if (reply || letter.type === 'custom' || this.#running.info) this.#running.post(letter, reply);
+  }
+
+  /** A question that fails here gets that as its reply. The command may be anything that a page has sent. */
+  #answering(command: unknown, step: () => void): void {
     try {
-      this.#running.post(
-        letter,
-        ticket === undefined ? undefined : (reply) => this.#announce({ type: 'reply', ticket, reply }),
-      );
+      step();
     } catch (error) {
-      if (ticket !== undefined) this.#announce({ type: 'reply', ticket, reply: { error: messageOf(error) } });
-      else if (letter.type === 'custom' || this.#running.info) throw error;
+      const ticket = (command as { ticket?: unknown } | null | undefined)?.ticket;
+      if (typeof ticket !== 'number') throw error;
+      this.#announce({ type: 'reply', ticket, reply: { error: messageOf(error) } });
     }
   }
 
@@ -233,7 +257,6 @@ export class CanvasServer implements HostedCanvas {
         step();
       } catch (error) {
         if (++failures === 1) this.#report(error);
-        if (failures === MAX_FAILURES) return;
       }
     }
   }

@@ -42,7 +42,10 @@ export class PageTrust {
     // A first load may have begun already, and only the main process can have begun it.
     if (contents.getURL() === '' && !contents.opener) this.#isOwnLoad = () => true;
     contents.on('did-start-navigation', this.#onStart).on('will-navigate', this.#onPageNavigates);
-    contents.on('did-navigate', this.#onArrival).on('did-navigate-in-page', this.#onRoute);
+    contents
+      .on('did-navigate', this.#onArrival)
+      .on('did-navigate-in-page', this.#onRoute)
+      .on('did-fail-load', this.#onFailure);
   }
 
   /** Why the frame is not served, if it is not. */
@@ -57,7 +60,10 @@ export class PageTrust {
 
   dispose(): void {
     this.#contents.off('did-start-navigation', this.#onStart).off('will-navigate', this.#onPageNavigates);
-    this.#contents.off('did-navigate', this.#onArrival).off('did-navigate-in-page', this.#onRoute);
+    this.#contents
+      .off('did-navigate', this.#onArrival)
+      .off('did-navigate-in-page', this.#onRoute)
+      .off('did-fail-load', this.#onFailure);
   }
 
   readonly #onStart = ({
@@ -82,6 +88,11 @@ export class PageTrust {
     if (this.#isOwnLoad?.(url) && isLocal(url)) this.#loaded.add(pageOf(url));
     this.#isOwnLoad = undefined;
     this.#isOnLoadedPage = this.#loaded.has(pageOf(url)) || pageOf(url) === this.#routedTo;
+  };
+
+  /** A second try, as for a dev server that was not ready, looks like a revisit. */
+  readonly #onFailure = (_: Event, _code: number, _text: string, url: string, isMainFrame: boolean): void => {
+    if (isMainFrame && this.#isOwnLoad?.(url) && isLocal(url)) this.#loaded.add(pageOf(url));
   };
 
   readonly #onRoute = (_: Event, url: string, isMainFrame: boolean): void => {

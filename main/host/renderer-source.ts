@@ -24,8 +24,8 @@ export interface RendererSource {
   view?: Partial<View>;
   /** Runs it in a process of its own, which is started again if it ends. */
   isolated?: boolean | Isolation;
-  /** Called for each instance, also one that replaces another, before any other command. May return its undoing. */
-  connect?(renderer: RendererHandle): (() => void) | undefined;
+  /** Called for each instance, also one that replaces another, before any other command. A function that it returns undoes it. */
+  connect?(renderer: RendererHandle): unknown;
 }
 
 export type BuiltInScene = 'tiles' | 'mandelbrot' | 'image' | 'animation';

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { PixelFormat } from '../../common/pixel-format.ts';
 import type { Letter, Notice, Reply } from '../../common/protocol.ts';
 import type { RendererInfo } from '../../common/renderer-info.ts';
@@ -79,6 +80,7 @@ export class RunningRenderer implements RendererHandle {
     if (layout?.bufferCount !== bufferCount || format !== pixelFormat || !suitsSize(layout, metrics)) {
       this.dropSurface();
       this.surface = new Surface({ ...steppedSize(metrics), bufferCount }, pixelFormat, bytesLeft());
+      this.#loop?.useSurface(this.surface);
     }
     return this.surface;
   }
@@ -86,6 +88,7 @@ export class RunningRenderer implements RendererHandle {
   dropSurface(): void {
     if (!this.surface) return;
     this.pause(); // Or the loop's last request would keep it mapped.
+    this.#loop?.useSurface(undefined);
     this.surface.close();
     this.surface = undefined;
   }
@@ -93,7 +96,6 @@ export class RunningRenderer implements RendererHandle {
   requestFrame(serial: number, options: FrameOptions): void {
     const { framing } = this.camera;
     if (!framing || !this.surface || !this.#loop) return;
-    this.#loop.isPatient = options.final === true;
     this.#loop.order(requestOrder(this.surface, framing, serial, options));
   }
 
@@ -159,23 +161,35 @@ export class RunningRenderer implements RendererHandle {
         listener.started(info);
       },
       notice: (notice) => {
-        const before = this.camera.framing;
         if (notice.type === 'info') {
           this.info = notice.info;
-          this.camera.setInfo(notice.info);
+          this.#move(() => this.camera.setInfo(notice.info));
         }
         listener.notice(notice);
-        if (notice.type === 'info' && this.camera.framing !== before) listener.moved();
       },
-      view: (view) => {
-        this.camera.apply({ type: 'view', view: this.#checked(view) });
-        listener.moved();
-      },
+      view: (view) => this.#move(() => this.camera.apply({ type: 'view', view: this.#checked(view) })),
       ended: (error, hasDied) => this.#onEnded(error, hasDied),
     };
     this.#loop = new RenderLoop(this.#source, events, delayMs);
     this.#startedAt = performance.now();
-    this.#disconnect = this.#source.connect?.({ send: this.send.bind(this), ask: this.ask.bind(this) });
+    try {
+      const disconnect = this.#source.connect?.({ send: this.send.bind(this), ask: this.ask.bind(this) });
+      if (typeof disconnect === 'function') this.#disconnect = disconnect as () => void;
+    } catch (error) {
+      this.#stop(error as Error);
+      throw error;
+    }
+  }
+
+  /** A renderer may say the same in every frame, and that must not lead to the next. */
+  #move(change: () => void): void {
+    const before = this.camera.framing?.view;
+    try {
+      change();
+    } catch (error) {
+      this.#listener.failure(error as Error);
+    }
+    if (!isDeepStrictEqual(this.camera.framing?.view, before)) this.#listener.moved();
   }
 
   #checked(view: Partial<View>): Partial<View> {

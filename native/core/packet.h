@@ -29,19 +29,20 @@ enum class OrderKind : uint32_t {
   // Only to the runner:
   kStart,    // the library, the argument
   kSurface,  // width, height, buffers, format; the locator. For the requests that follow. Answered by kMapped.
+             // With no numbers it only lets the last one go.
 };
 
 // A ticket other than 0 asks for kAnswer or kRefusal.
 enum class EventKind : uint32_t {
   kCreated,  // flags, format, the bounds' four, least and most zoom, whether it takes input
   kBusy,     // A call into the renderer began. Not sent again until a probe has found the loop idle.
-  kElapsed,  // the milliseconds that the current call has lasted, or nothing when idle
+  kElapsed,  // the milliseconds that the current call has lasted and whether it is for an export; nothing when idle
   kFrame,    // the view's four, the milliseconds that it took
   kError,    // the message. If it comes instead of kCreated, kStopped follows.
   kStopped,
   kMessage,  // the name, the data
   kAnswer,   // ticket, whether the input was claimed; no text, the data
-  kRefusal,  // ticket; the message
+  kRefusal,  // ticket; the message. With 0, an order has been refused.
   kBounds,   // x, y, width, height
   kView,     // x, y, zoom, rotation
   kCursor,   // its name

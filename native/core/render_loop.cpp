@@ -90,7 +90,7 @@ class RenderLoop::Worker {
     std::lock_guard lock(mutex_);
     watched_ = busy_since_.has_value();
     LoopEvent event{Kind::kElapsed};
-    if (watched_) event.numbers = {milliseconds_since(*busy_since_)};
+    if (watched_) event.numbers = {milliseconds_since(*busy_since_), is_exporting_ ? 1.0 : 0.0};
     emit(std::move(event));
   }
 
@@ -201,10 +201,12 @@ class RenderLoop::Worker {
     stale_ = host_wants_frame_ = letter_wants_frame_ = renderer_wants_frame_ = request_.redraw_all = false;
     const Clock::time_point started = Clock::now();
     bool published = false;
+    is_exporting_ = request.is_final;
     last_frame_failed_ = !call_renderer(lock, [&] {
       published = painter.paint(request, buffer, has_changed);
       if (!published && !stale_) throw std::runtime_error("render abandoned a frame that was not stale");
     });
+    is_exporting_ = false;
     const auto [x, y, zoom, rotation] = request.view;
     if (published) emit({Kind::kFrame, {x, y, zoom, rotation, milliseconds_since(started)}});
   }
@@ -220,7 +222,7 @@ class RenderLoop::Worker {
   std::optional<Clock::time_point> busy_since_;
   bool host_wants_frame_ = false, letter_wants_frame_ = false, renderer_wants_frame_ = false,
        last_frame_failed_ = false;
-  bool has_dropped_ = false, watched_ = false, stopping_ = false, finished_ = false;
+  bool is_exporting_ = false, has_dropped_ = false, watched_ = false, stopping_ = false, finished_ = false;
 };
 
 RenderLoop::RenderLoop(Loader load, std::string argument, Listener listener)

@@ -228,8 +228,9 @@ typedef struct pp_input {
 /* What input returns: any of these, or 0 for input that changes nothing, which then costs no frame. */
 enum {
   PP_INPUT_REDRAW = 1 << 0,
-  /* Keeps the built-in gesture off a PP_WHEEL, a PP_KEY_DOWN, or the whole drag that a PP_POINTER_DOWN starts.  The
-   * gesture waits for this answer, and loses no distance by it.  Input arrives whether it is claimed or not. */
+  /* Keeps the built-in gesture off a PP_KEY_DOWN, the whole drag that a PP_POINTER_DOWN starts, or the quick run of
+   * events at one spot that a PP_WHEEL starts.  The gesture waits for this answer, and so for a frame that is being
+   * drawn, but loses no distance by it.  Input arrives whether it is claimed or not. */
   PP_INPUT_CLAIM = 1 << 1
 };
 

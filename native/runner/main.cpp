@@ -28,18 +28,18 @@ class Runner {
     const OrderKind kind = order.kind;
     const bool is_letter = kind == OrderKind::kCommand || kind == OrderKind::kInput;
     const double ticket = is_letter ? order.numbers.at(0) : 0;
-    if (kind == OrderKind::kPause || kind == OrderKind::kSurface) surface_.reset();
     try {
       if (kind == OrderKind::kSurface) return map(order);
       obey(loop_, std::move(order), surface_);
     } catch (const std::exception& error) {
-      const EventKind failure = ticket ? EventKind::kRefusal : EventKind::kError;
-      send({kind == OrderKind::kSurface ? EventKind::kMapped : failure, {ticket}, error.what()});
+      send({kind == OrderKind::kSurface ? EventKind::kMapped : EventKind::kRefusal, {ticket}, error.what()});
     }
   }
 
  private:
   void map(const Order& order) {
+    surface_.reset();
+    if (order.numbers.empty()) return;
     const auto at = [&](size_t index) { return static_cast<int32_t>(order.numbers.at(index)); };
     const SurfaceLayout layout(at(0), at(1), at(2));
     surface_ = std::make_shared<Surface>(layout, at(3), platform::map_writable(order.text, layout.total_bytes()));

@@ -108,7 +108,6 @@ export class CanvasClient {
         break;
       case 'restarting':
         this.failedAfter = Number.POSITIVE_INFINITY;
-        this.inbox.forgetOffer();
         listener.restarting(message.reason, message.isFault);
         break;
       case 'blank':

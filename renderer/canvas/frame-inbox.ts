@@ -1,3 +1,4 @@
+import { LAPSED } from '../../common/bridge.ts';
 import { messageOf } from '../../common/errors.ts';
 import { type Parcel, type SurfaceOffer, TRANSPORTS, type Transport } from '../../common/protocol.ts';
 import { openCopy } from './transports/copy.ts';
@@ -58,7 +59,6 @@ export class FrameInbox {
     const { transport, generation } = offer;
     this.#generation = generation;
     if (this.#obstacles[transport]) return false;
-    // An offer lapses when its renderer's process ends, and that is no fault of the transport's.
     const isCurrent = (): boolean => generation === this.#generation && !this.context.signal.aborted;
     try {
       const receiver = await RECEIVERS[transport](offer, this.context);
@@ -68,14 +68,9 @@ export class FrameInbox {
       } else receiver.close();
       return true;
     } catch (error) {
-      if (isCurrent()) this.refuse(transport, messageOf(error));
+      if (messageOf(error) !== LAPSED) this.refuse(transport, messageOf(error));
       return false;
     }
-  }
-
-  /** Nothing that has been offered so far will be drawn into. */
-  forgetOffer(): void {
-    this.#generation = 0;
   }
 
   receive(generation: number, parcel: Parcel | undefined): void {

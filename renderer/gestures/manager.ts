@@ -26,6 +26,9 @@ export interface GestureClient {
 
 const SECONDARY_BUTTON = 2;
 
+/** Wheel events at one spot and closer than this are one gesture, which waits for a busy renderer only once. */
+const RUN_GAP_MS = 400;
+
 /** Feeds DOM events to the renderer and to the gestures' handlers, and passes the handlers' commands on. */
 export class GestureManager {
   readonly #drag = new DragHandler();
@@ -40,6 +43,7 @@ export class GestureManager {
   #cursor = '';
   /** While the renderer has yet to say whether it claims the drag. The drag's commands wait behind this. */
   #verdict?: Promise<boolean>;
+  #run?: { spot: string; time: number; verdict: Promise<boolean> };
 
   /** Pointers act on `surface` alone, so HTML above it keeps its own. Keys act while `focusable` itself has the focus. */
   constructor(surface: HTMLElement, focusable: HTMLElement, signal: AbortSignal, client: GestureClient) {
@@ -186,11 +190,11 @@ export class GestureManager {
     const [scale, pageHeight] = [devicePixelRatio, this.#surface.clientHeight];
     const { x, y } = scrollDistance(event, pageHeight);
     const scrolls = this.#hasGestures && !isPrevented;
-    const verdict = this.#offer(
-      wheelInput(event, this.devicePointOf(event), { x: x * scale, y: y * scale }),
-      event,
-      scrolls,
-    );
+    const input = wheelInput(event, this.devicePointOf(event), { x: x * scale, y: y * scale });
+    const spot = `${event.clientX} ${event.clientY} ${input.modifiers}`;
+    const run = this.#run?.spot === spot && event.timeStamp - this.#run.time < RUN_GAP_MS ? this.#run : undefined;
+    const verdict = this.#offer(input, event, scrolls && !run) ?? run?.verdict;
+    this.#run = verdict && { spot, time: event.timeStamp, verdict };
     if (scrolls || this.#appetite === 'all') event.preventDefault(); // Or the page would scroll or zoom too.
     if (!scrolls) return;
     this.#glide.stop();

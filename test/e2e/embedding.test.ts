@@ -203,6 +203,15 @@ describe('a host with no origin', () => {
     expect(await outcome(window.page)).toEqual(FILE);
   });
 
+  test('serves a page that loads only at the second try', async () => {
+    const window = await open(fileUrl('index.html'));
+    const load = () => window.withWindow((own, url) => own.loadURL(url).catch(String), fileUrl('late.html'));
+    expect(await load()).toContain('ERR_FILE_NOT_FOUND');
+    cpSync(path.join(folder, 'index.html'), path.join(folder, 'late.html'));
+    await load();
+    expect(await outcome(window.page)).toEqual(FILE);
+  });
+
   test('serves no remote page, and none that a redirect has led to', async () => {
     const remote = httpUrl('', 'remote.test');
     expect(await outcome((await open(remote)).page)).toContain(

@@ -21,6 +21,7 @@ describe('in a sandboxed window', () => {
     const apart = (source, isolated = true) => ({ ...source, isolated });
     const renderers = {
       talker: talker(),
+      restless: talker('restless'),
       greedy: talker('all'),
       apart: apart(talker()),
       doomed: apart(talker('doomed')),
@@ -241,6 +242,40 @@ describe('in a sandboxed window', () => {
         .toEqual([[], { threads: 0, mappings: 0, descriptors: 0 }]);
     },
   );
+
+  test('an isolated renderer lives through being hidden, and keeps its transport through a death at the start', async () => {
+    await app.page.evaluate(async () => {
+      mount({ renderer: 'apart' });
+      canvas.send('exit');
+      await nextDisplayFrame().then(nextDisplayFrame);
+      for (const start = performance.now(); performance.now() - start < 500; );
+    });
+    await expect.poll(app.status).toMatchObject({ phase: 'running', restarts: { count: 1 } });
+    for (const display of ['none', 'block', 'none', 'block']) {
+      await app.page.evaluate((value) => mount({ renderer: 'apart', style: { display: value } }), display);
+      await settledView();
+    }
+    await app.page.evaluate(() => canvas.setView({ x: 5 }));
+    await expect.poll(app.view).toMatchObject({ x: 5 });
+    expect(await app.status()).toMatchObject({ restarts: { count: 1 }, transport: { kind: 'file' } });
+  });
+
+  test('bounds and a view that are set in every frame do not keep a fitted canvas drawing', async () => {
+    await app.show({ renderer: 'restless', fit: 'contain' });
+    await expect.poll(app.view).toMatchObject({ zoom: 10 });
+    const before = await app.page.evaluate(() => presented);
+    await sleep(400);
+    expect(await app.page.evaluate(() => presented)).toBe(before);
+  });
+
+  test('a question behind many invalid commands still settles', async () => {
+    await app.show({ renderer: 'talker' });
+    const reason = await app.page.evaluate(() => {
+      for (let i = 0; i < 9; i++) canvas.setView({ zoom: 0 });
+      return canvas.ask('echo').catch(String);
+    });
+    expect(reason).toContain('too many invalid commands');
+  });
 
   test('an isolated renderer that keeps failing is left stopped', async () => {
     await app.page.evaluate(() => mount({ renderer: 'doomed' }));

@@ -45,6 +45,7 @@ test.each([
   let instances = 0;
   const renderer = await start({ ...talker('greet'), connect: () => void instances++ }, { hangSeconds: 1 });
   renderer.setView({ x: 123, zoom: 4 });
+  await renderer.render();
   const message = `The renderer ${words}. Its last output:\nlast words: ${fault}`;
   await expect(renderer.ask(fault)).rejects.toThrow(message);
   await expect(renderer.render()).rejects.toThrow(message);
@@ -77,6 +78,21 @@ test.each([
   let instances = 0;
   await expect(start({ ...source, connect: () => void instances++ })).rejects.toThrow(words);
   expect(instances).toBe(1);
+});
+
+test('commands beyond the limit are refused while it starts, and it starts all the same', async () => {
+  const flood = ({ send }) => {
+    for (let i = 0; i < 5000; i++) send('mode', 'stamp');
+  };
+  const renderer = await start({ ...probe('slow-create'), connect: flood });
+  await expect(renderer.render()).rejects.toThrow('too far behind');
+  await expect(renderer.render()).resolves.toBeLessThan(2);
+});
+
+test('a connect that is async, or that throws, leaves no process behind', async () => {
+  await (await start({ ...talker(), connect: async ({ ask }) => ask('echo').catch(() => {}) })).dispose();
+  await expect(start({ ...talker(), connect: () => JSON.parse('{') })).rejects.toThrow(SyntaxError);
+  await expect.poll(() => runnersOf(process.pid), SLOWLY).toEqual([]);
 });
 
 test('a missing symbol suggests isolation, but not to a renderer that has it', async () => {

@@ -50,10 +50,9 @@ export class IsolatedChannel implements Channel {
   }
 
   send(order: Order): void {
-    if (this.#orders.writableLength > MAX_UNSENT_BYTES)
+    const isLetter = order.kind === 'command' || order.kind === 'input';
+    if (isLetter && this.#orders.writableLength > MAX_UNSENT_BYTES)
       throw new Error('the renderer is too far behind with its commands');
-    if (order.kind === 'pause') this.#surface = undefined;
-    if (order.surface && order.surface !== this.#surface) this.#introduce(order.surface);
     if (!this.#hasEnded) this.#orders.write(toWire(encode(order)));
   }
 
@@ -70,10 +69,14 @@ export class IsolatedChannel implements Channel {
     else this.#end(reason);
   }
 
-  #introduce(surface: Surface): void {
+  useSurface(surface: Surface | undefined): void {
+    this.#surface = surface;
+    if (!surface) {
+      this.send({ kind: 'surface' });
+      return;
+    }
     const { width, height, bufferCount } = surface.layout;
     const format = PIXEL_FORMATS.indexOf(surface.pixelFormat) + 1;
-    this.#surface = surface;
     this.send({ kind: 'surface', numbers: [width, height, bufferCount, format], text: surface.native.locator() });
     surface.mappedByRenderer = new Promise((resolve) =>
       this.#mapping.push((error) => {

@@ -35,6 +35,8 @@ export interface LoopEvent {
 /** Carries packets to and from a render loop, wherever that runs. */
 export interface Channel {
   send(order: Order): void;
+  /** The surface of the requests that follow, as soon as there is one, and undefined when it has gone. */
+  useSurface?(surface: Surface | undefined): void;
   /** Whether the loop keeps this process from exiting. */
   keepAlive(keep: boolean): void;
   /** Ends a loop that has not stopped when told to, as far as that can be done. */

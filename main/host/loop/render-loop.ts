@@ -1,11 +1,13 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../../common/errors.ts';
 import type { Letter, Notice, Reply } from '../../../common/protocol.ts';
 import type { RendererInfo } from '../../../common/renderer-info.ts';
 import type { View } from '../../../common/view.ts';
 import { unpackedPath } from '../files.ts';
 import type { RendererSource } from '../renderer-source.ts';
+import type { Surface } from '../surface.ts';
 import { runInProcess } from './in-process.ts';
 import { IsolatedChannel } from './isolated.ts';
 import { type Channel, describe, type LoopEvent, letterOrder, type Order } from './packets.ts';
@@ -35,8 +37,6 @@ export const libraryPath = ({ library }: RendererSource): string => unpackedPath
 export class RenderLoop {
   /** The number of the last finished frame. */
   frames = 0;
-  /** Whether a call may take any time, as a frame for an export may. */
-  isPatient = false;
 
   readonly #source: RendererSource;
   readonly #listener: LoopListener;
@@ -69,8 +69,7 @@ export class RenderLoop {
       probe: () => this.#channel.send({ kind: 'probe' }),
       stall: (stalled) => listener.stall(stalled),
       lasting: (milliseconds) => {
-        if (milliseconds > hangSeconds * 1000 && !this.isPatient)
-          this.#channel.abandon(`hung for ${hangSeconds} seconds`);
+        if (milliseconds > hangSeconds * 1000) this.#channel.abandon(`hung for ${hangSeconds} seconds`);
       },
     });
   }
@@ -79,6 +78,10 @@ export class RenderLoop {
     if (this.#stopping) return;
     this.#channel.send(order);
     if (this.#source.isolated && order.kind === 'request') this.#watch.onBusy(); // A frozen process would not say so.
+  }
+
+  useSurface(surface: Surface | undefined): void {
+    if (!this.#stopping) this.#channel.useSurface?.(surface);
   }
 
   /** The letter waits for the next request or wake. `reply` is called exactly once, unless this throws. */
@@ -117,7 +120,7 @@ export class RenderLoop {
     if (kind === 'stopped') this.#noteEnd();
     else if (this.#stopping) return;
     else if (kind === 'busy') this.#watch.onBusy();
-    else if (kind === 'elapsed') this.#watch.onElapsed(numbers[0]);
+    else if (kind === 'elapsed') this.#watch.onElapsed(numbers[0], numbers[1] === 1);
     else if (this.#info) this.#pass(event, this.#info);
     else if (kind === 'created') this.#finishStarting(numbers);
     else if (kind === 'error') this.#end(this.#startError(text), false);
@@ -150,12 +153,18 @@ export class RenderLoop {
       listener.frame(toView(event) as View, numbers[4] ?? 0);
     } else if (kind === 'message') listener.notice({ type: 'message', name: text, data });
     else if (kind === 'answer') this.#reply(ticket, { data, isClaimed: isClaimed === 1 });
-    else if (kind === 'refusal') this.#reply(ticket, { error: `The renderer failed: ${text}` });
-    else if (kind === 'bounds') listener.notice({ type: 'info', info: this.#setBounds(event, info) });
+    else if (kind === 'refusal' && ticket > 0) this.#reply(ticket, { error: `The renderer failed: ${text}` });
+    else if (kind === 'bounds') this.#changeBounds(event, info);
     else if (kind === 'view') listener.view(toView(event));
     else if (kind === 'cursor') listener.notice({ type: 'cursor', cursor: text });
     else if (kind === 'dropped') listener.failure(new Error(`The renderer could not send a message: ${text}`));
     else listener.failure(new Error(`The renderer failed: ${text}`));
+  }
+
+  /** A renderer may set them in every frame. */
+  #changeBounds(event: LoopEvent, before: RendererInfo): void {
+    const info = this.#setBounds(event, before);
+    if (!isDeepStrictEqual(info.bounds, before.bounds)) this.#listener.notice({ type: 'info', info });
   }
 
   #setBounds({ numbers }: LoopEvent, info: RendererInfo): RendererInfo {

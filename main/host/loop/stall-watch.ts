@@ -6,7 +6,7 @@ export interface StallListener {
   /** Asks the loop for `onElapsed`. */
   probe(): void;
   stall(stalled: boolean): void;
-  /** Called again and again while a call lasts. */
+  /** Called again and again while a call lasts, unless it draws for an export, which may take any time. */
   lasting(milliseconds: number): void;
 }
 
@@ -28,10 +28,10 @@ export class StallWatch {
   }
 
   /** Undefined when the loop is idle. */
-  onElapsed(milliseconds: number | undefined): void {
+  onElapsed(milliseconds: number | undefined, isExport: boolean): void {
     this.#unanswered = 0;
     if (milliseconds === undefined) this.stop();
-    this.#judge(milliseconds ?? 0);
+    this.#judge(milliseconds ?? 0, isExport);
   }
 
   onFrame(): void {
@@ -43,10 +43,10 @@ export class StallWatch {
     this.#timer = undefined;
   }
 
-  #judge(milliseconds: number): void {
+  #judge(milliseconds: number, isExport = false): void {
     const isStalled = milliseconds > STALL_MS;
     if (isStalled !== this.#isStalled) this.listener.stall(isStalled);
     this.#isStalled = isStalled;
-    if (milliseconds > 0) this.listener.lasting(milliseconds);
+    if (milliseconds > 0 && !isExport) this.listener.lasting(milliseconds);
   }
 }

@@ -32,7 +32,9 @@ async function openReader({ bridge, id, signal }: ReceiverContext, generation: n
 
 /** A worker reads the parts from a file that the main process has written. Two buffers take turns, and are not copied. */
 export const openFile: OpenReceiver = async (offer, context) => {
-  const reader = readers.get(context) ?? openReader(context, offer.generation);
+  // One for an earlier offer fails if that has lapsed meanwhile.
+  const open = (): Promise<Read> => openReader(context, offer.generation);
+  const reader = readers.get(context)?.catch(open) ?? open();
   readers.set(context, reader);
   const read = await reader;
   let spare: ArrayBuffer | undefined;

@@ -7,6 +7,7 @@ import { startApp, UHD } from './driver.ts';
 import { measureAnimations, measureIsolation, measureSandbox } from './embedding.ts';
 import { measureDirtyRectangle, measureHd, measureUhd, measureWholeApp } from './frames.ts';
 import { measureGigapixel, measurePicture } from './pictures.ts';
+import { measurePng, measureSlide } from './pictures-large.ts';
 import { measureMandelbrot, measureTiles } from './renderers.ts';
 import { ratiosOf, report } from './report.ts';
 import { measureStart } from './start.ts';
@@ -32,6 +33,8 @@ const PARTS = {
   tiles: measureTiles,
   mandelbrot: measureMandelbrot,
   picture: measurePicture,
+  slide: measureSlide,
+  png: measurePng,
   gigapixel: measureGigapixel,
 };
 

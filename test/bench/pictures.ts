@@ -43,7 +43,7 @@ async function thumbnail(file) {
 }
 
 /** Megabytes above the tile scene, at the peak of opening the picture and then panning it at three zooms. */
-async function peakMemory(file) {
+export async function peakMemory(file) {
   const app = await startApp(HD);
   await app.pan(500);
   const base = app.memory();

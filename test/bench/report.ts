@@ -28,6 +28,27 @@ const TARGETS = {
     1,
     ({ picture: { opening } }) => ratio(opening.pixelpane, opening.vipsthumbnail, (run) => run.firstView),
   ],
+  slideOverLaunch: ['<=', 1.5, ({ slide: { starts } }) => ratio(starts.large, starts.bare, (run) => run.time)],
+  slideOverTenth: ['<=', 1.1, ({ slide: { starts } }) => ratio(starts.large, starts.small, (run) => run.time)],
+  slideOverOpenSlide: ['<=', 1, ({ slide: { jumps } }) => ratio(jumps.pixelpane, jumps.openslide)],
+  pngTopOverThumbnail: [
+    '<=',
+    0.35,
+    ({ png }) =>
+      ratio(
+        png.pixelpane.map((run) => run.top),
+        png.vipsthumbnail,
+      ),
+  ],
+  pngOverThumbnail: [
+    '<=',
+    1.2,
+    ({ png }) =>
+      ratio(
+        png.pixelpane.map((run) => run.whole),
+        png.vipsthumbnail,
+      ),
+  ],
 };
 
 export const ratiosOf = (figures) =>
@@ -66,7 +87,7 @@ const sizeRows = (name, { handover, screen, reusing, longestStall }) => [
 
 export function report(figures) {
   const { machine, hd, uhd, wholeApp, dirty, tiles, mandelbrot, picture, gigapixel } = figures;
-  const { start, sandbox, isolation, animations } = figures;
+  const { start, sandbox, isolation, animations, slide, png } = figures;
   const ratios = Object.entries(ratiosOf(figures)).map(([key, value]) => {
     const [relation, bound] = TARGETS[key];
     return [
@@ -108,6 +129,13 @@ export function report(figures) {
       ['150 MP: second opening, ms', picture.reopening.firstView],
       ['150 MP: process start to first view, ms', picture.fromProcessStart],
       ['150 MP: memory above the tile scene (at most 300), MB', picture.memory],
+      ...medians('Slide, a new place sharp', slide.jumps),
+      ['Slide: process start to its last corner, ms', opened(slide.starts.large, 'time')],
+      ['Slide: written (under 100), MB', opened(slide.starts.large, 'megabytes')],
+      ['Slide of 1,350 MP: memory above the tile scene, MB', slide.memory.large],
+      ['Slide of 135 MP: memory above the tile scene, MB', slide.memory.small],
+      ...['top', 'whole', 'detail'].map((key) => [`150 MP PNG: ${key}, ms`, opened(png.pixelpane, key)]),
+      ['150 MP PNG: vipsthumbnail, ms', median(png.vipsthumbnail)],
       ...(gigapixel ? [['1,500 MP: memory above the tile scene (at most 600), MB', gigapixel.memory]] : []),
     ]),
   ].join('\n\n');

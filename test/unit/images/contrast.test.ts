@@ -147,6 +147,13 @@ describe("the readout gives the file's own samples", () => {
   });
 
   test.each([
+    ['four bits, with white as zero', [3], { bits: 4, tags: { 262: [0] } }],
+    ['8-bit Lab', [138, 81, 70], { tags: { 262: [8] } }],
+  ])('of a TIFF of %s', async (_, samples, layout) => {
+    expect(await read(tiff({ ...raster(4, 4, () => samples), ...layout }), [1, 1])).toEqual([samples.join(' ')]);
+  });
+
+  test.each([
     ['16 bits', 3, 16, ''],
     ['alpha', 4, 8, ''],
     ['a profile', 3, 8, 'profile=p3'],

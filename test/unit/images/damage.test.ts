@@ -6,6 +6,7 @@ import {
   maxDifference,
   noise,
   pixelAt,
+  pngOf,
   type Raster,
   raster,
   readPicture,
@@ -86,6 +87,22 @@ test('a progressive JPEG that is cut short shows its first scans', async () => {
   const flat = raster(SIDE, SIDE, (x, y) => [200 + (pixelAt(picture, x, y)[0] % 30), 100, 50]);
   const { seen } = await showIncomplete(changed(writePicture(newFolder()('a.jpg'), flat, 'interlace,strip'), half));
   expect(maxDifference(seen, asShown(flat))).toBeLessThan(40);
+});
+
+test('a PNG that is cut short within its first kilobytes shows those', async () => {
+  const file = newFolder()('a.png');
+  writeFileSync(
+    file,
+    half(
+      pngOf(
+        [SIDE, SIDE],
+        8,
+        0,
+        Array.from({ length: SIDE }, (_, y) => Array(SIDE).fill(y)),
+      ),
+    ),
+  );
+  expect(pixelAt((await showIncomplete(file)).seen, 9, 9)).toEqual([9, 9, 9, 255]);
 });
 
 test('a TIFF whose later pages are missing is not exported as if it were whole', async () => {

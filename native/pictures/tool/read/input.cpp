@@ -20,16 +20,21 @@ struct Splice {
   std::string before;
   std::shared_ptr<const File> file;
   std::string after;
+  uint64_t patch_at;
+  std::string patch;
   uint64_t file_end = before.size() + file->size();
   uint64_t at = 0;
 
   static gint64 read(VipsSourceCustom*, char* data, gint64 size, Splice* self) {
-    auto& [before, file, after, file_end, at] = *self;
+    auto& [before, file, after, patch_at, patch, file_end, at] = *self;
     try {
       const size_t count = at < before.size() ? before.copy(data, size, at)
                            : at < file_end
                                ? file->read(at - before.size(), data, std::min<uint64_t>(size, file_end - at))
                                : after.copy(data, size, std::min<uint64_t>(at - file_end, after.size()));
+      for (uint64_t i = std::max(at, patch_at); i < std::min(at + count, patch_at + patch.size()); ++i) {
+        data[i - at] = patch[i - patch_at];
+      }
       at += count;
       return gint64(count);
     } catch (const std::exception&) {
@@ -55,9 +60,9 @@ std::string Input::bytes(uint64_t offset, uint64_t size) const {
   return result;
 }
 
-vips::VSource Input::source(std::string before, std::string after) const {
-  if (before.empty() && after.empty()) return vips::VSource::new_from_file(path.c_str());
-  auto* const splice = new Splice{std::move(before), file, std::move(after)};
+vips::VSource Input::source(std::string before, std::string after, uint64_t patch_at, std::string patch) const {
+  if (before.empty() && after.empty() && patch.empty()) return vips::VSource::new_from_file(path.c_str());
+  auto* const splice = new Splice{std::move(before), file, std::move(after), patch_at, std::move(patch)};
   const vips::VSource source(VIPS_SOURCE(vips_source_custom_new()));
   g_object_set_data_full(G_OBJECT(source.get_source()), "pixelpane", splice,
                          [](void* owned) { delete static_cast<Splice*>(owned); });

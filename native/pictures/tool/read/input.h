@@ -22,8 +22,10 @@ struct Input {
 
   // Fewer at the end of the file.
   std::string bytes(uint64_t offset, uint64_t size) const;
-  // The file with other bytes before and after it. A source takes no options from a name, as a file loader would.
-  vips::VSource source(std::string before = "", std::string after = "") const;
+  // The file, with other bytes before it, after it, and over it at `patch_at`. A source takes no options from a name,
+  // as a file loader would.
+  vips::VSource source(std::string before = "", std::string after = "", uint64_t patch_at = 0,
+                       std::string patch = "") const;
 };
 
 // Throws a Failure unless there is that much memory. `what` completes "... is decoded whole".

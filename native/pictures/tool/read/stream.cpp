@@ -21,10 +21,12 @@ vips::VOption* strictly() {
 }
 
 // libjpeg makes up what it cannot decode, and only says so in the log, where harmless remarks go too.
-void fail_on_corrupt_jpeg() {
+void fail_on_corrupt_jpeg(bool has_end) {
   const std::string log = vips_error_buffer();
   for (const char* sign : {"premature end of data", "bad Huffman code", "bad arithmetic code", "instead of RST"}) {
-    if (const size_t at = log.find(sign); at != log.npos) throw decoding_failure(log.substr(log.rfind('\n', at) + 1));
+    const size_t at = log.find(sign);
+    if (at != log.npos)
+      throw has_end ? decoding_failure(log.substr(log.rfind('\n', at) + 1)) : damaged("its end is missing");
   }
 }
 
@@ -68,6 +70,19 @@ VImage load_heif(const Input& input, bool is_avif, int page) {
   return cicp && !has_field(image, VIPS_META_ICC_NAME) ? with_cicp(image, *cicp) : image;
 }
 
+// libpng drops a whole buffer of pixels if it cannot fill it. So a chunk that is cut short is given its true length.
+vips::VSource png_source(const Input& input) {
+  const uint64_t size = input.file->size();
+  if (input.bytes(size - 8, 4) == "IEND") return input.source();
+  for (uint64_t at = 8; at + 8 < size;) {
+    const std::string head = input.bytes(at, 8);
+    const uint64_t end = at + 8 + read_big_endian(head, 0, 4);
+    if (end > size && head.ends_with("IDAT")) return input.source("", "", at, big_endian(size - at - 8, 4));
+    at = end + 4;
+  }
+  return input.source();
+}
+
 VImage load(const Input& input, const std::string& format, int page) {
   if (format == "jpeg") return load_jpeg(input);
   if (format == "webp") return VImage::webpload_source(input.source(), strictly()->set("page", page));
@@ -93,7 +108,7 @@ VImage load(const Input& input, const std::string& format, int page) {
   const std::string header = input.bytes(16, 8);
   check_limits(read_big_endian(header, 0, 4), read_big_endian(header, 4, 4));
   // The loader's own limit on text is below what large scans have.
-  const VImage image = VImage::pngload_source(input.source(), strictly()->set("unlimited", true));
+  const VImage image = VImage::pngload_source(png_source(input), strictly()->set("unlimited", true));
   const auto cicp = cicp_of_png(input);
   return with_latin1_text(cicp ? with_cicp(image, *cicp) : image, input);
 }
@@ -128,7 +143,8 @@ VImage load_jpeg(const Input& input, int shrink, bool is_forgiving) {
   // The decoder reads ahead, and fails at the end of a file that lacks only its end marker. So it gets more: bits that
   // are no code, or for several scans the marker itself. Either way it complains if pixels are missing, but only its
   // first complaint is logged.
-  if (input.bytes(input.file->size() - 2, 2) != "\xff\xd9") {
+  const bool has_end = input.bytes(input.file->size() - 2, 2) == "\xff\xd9";
+  if (!has_end) {
     std::string ones;
     for (int i = 0; i < 16; ++i) ones.append("\xff\0", 2);
     if (!integer_in(image, "jpeg-multiscan")) {
@@ -137,7 +153,7 @@ VImage load_jpeg(const Input& input, int shrink, bool is_forgiving) {
       image = load("\xff\xd9");
     }
   }
-  return checked(image, fail_on_corrupt_jpeg);
+  return checked(image, [has_end] { fail_on_corrupt_jpeg(has_end); });
 }
 
 Page open_stream(const Input& input, const std::string& format, int index) {

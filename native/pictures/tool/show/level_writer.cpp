@@ -25,9 +25,6 @@ constexpr int kTaps = 8, kTapsBefore = 3;
 
 using Taps = std::array<const uint8_t*, kTaps>;
 
-// A fitted view on the largest screens reads no wider level.
-constexpr int kMaxFlushedWidth = 8192;
-
 // A low-pass filter close to Lanczos 2. A plain mean of two would let half of a three-pixel pattern through, as moire;
 // this passes an eighth. The sums of bytes fit 16 bits.
 template <class Sample, class Sum>
@@ -66,7 +63,8 @@ LevelWriter::LevelWriter(File& file, std::span<const pyramid::Level> levels, int
       level_(levels.front()),
       sample_bytes_(sample_bytes),
       row_bytes_(size_t(level_.width) * level_.pixel_bytes),
-      tiles_(level_.is_stored() ? row_bytes_ * std::min(kTileSize, level_.height) : 0) {
+      is_stored_(level_.is_stored()),
+      tiles_(is_stored_ ? row_bytes_ * std::min(kTileSize, level_.height) : 0) {
   if (levels.size() == 1) return;
   coarser_ = std::make_unique<LevelWriter>(file, levels.subspan(1), sample_bytes);
   recent_rows_.resize(row_bytes_ * kTaps);
@@ -77,7 +75,7 @@ void LevelWriter::add_row(const uint8_t* pixels) {
   const int y = y_++, row = y / kTileSize;
   const bool is_last = y_ == level_.height;
   const uint64_t start = level_.slot(0, row).offset;
-  for (int column = 0; level_.is_stored() && column < level_.columns(); ++column) {
+  for (int column = 0; is_stored_ && column < level_.columns(); ++column) {
     const pyramid::Slot slot = level_.slot(column, row);
     const size_t bytes = size_t(slot.width) * level_.pixel_bytes;
     std::memcpy(&tiles_[slot.offset - start + y % kTileSize * bytes],
@@ -93,13 +91,19 @@ void LevelWriter::add_row(const uint8_t* pixels) {
 }
 
 void LevelWriter::flush() {
-  if (level_.width <= kMaxFlushedWidth) write_tiles();
+  if (!is_fine(level_)) write_tiles();
   if (coarser_) coarser_->flush();
+}
+
+void LevelWriter::skip_fine_levels() {
+  if (!is_fine(level_)) return;
+  is_stored_ = false;
+  coarser_->skip_fine_levels();
 }
 
 // The seals go last: a reader takes one as the sign that its rows are there.
 void LevelWriter::write_tiles() {
-  if (std::exchange(written_y_, y_) == y_ || !level_.is_stored()) return;
+  if (std::exchange(written_y_, y_) == y_ || !is_stored_) return;
   const int row = (y_ - 1) / kTileSize;
   const pyramid::Slot first = level_.slot(0, row);
   std::vector<uint64_t> seals;

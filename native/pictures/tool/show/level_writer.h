@@ -16,8 +16,13 @@ class LevelWriter {
   LevelWriter(File& file, std::span<const pyramid::Level> levels, int sample_bytes);
 
   void add_row(const uint8_t* pixels);
-  // Lets a reader have the rows that do not fill a tile yet, in the levels that are small enough to be seen whole.
+  // Lets a reader have the rows that do not fill a tile yet, in the coarse levels.
   void flush();
+  // From now on the fine levels are only passed through.
+  void skip_fine_levels();
+
+  // Whether a level is larger than a fitted view needs at first.
+  static bool is_fine(const pyramid::Level& level) { return std::max(level.width, level.height) > 4096; }
 
  private:
   void write_tiles();
@@ -28,6 +33,7 @@ class LevelWriter {
   const pyramid::Level level_;
   const int sample_bytes_;
   const size_t row_bytes_;
+  bool is_stored_;
   int y_ = 0, written_y_ = 0;
   std::vector<uint8_t> tiles_;  // as in the file
 

@@ -22,6 +22,8 @@ using pyramid::Histogram;
 
 // How often new rows are shown. Each time costs the application a whole frame.
 constexpr auto kFlushInterval = 120ms;
+// Of the progress, where there are two.
+constexpr double kFirstPassShare = 0.35;
 
 // Waits for any other process that is building the same entry. That one removes the file if it is cancelled.
 File lock_entry(const fs::path& path) {
@@ -29,6 +31,17 @@ File lock_entry(const fs::path& path) {
     File file = File::for_update(path);
     if (file.try_lock() && file.is_at(path)) return file;
   }
+}
+
+// Why `read` could not decode. A failure to write is thrown on.
+std::optional<Failure> failure_of(const std::function<void()>& read) try {
+  return read(), std::nullopt;
+} catch (const std::system_error&) {
+  throw;
+} catch (const std::exception&) {
+  const Failure failure = current_failure();
+  vips_error_clear();
+  return failure;
 }
 
 class Build {
@@ -50,11 +63,12 @@ class Build {
     write_header(false);
     file_.resize(layout_.file_size);
 
-    if (!layout_.draft.empty()) write_draft();
+    // If the draft fails, the picture itself may still be sound, and if it is not, its own pass finds out where.
+    if (!layout_.draft.empty()) failure_of([this] { write_draft(); });
     if (display_.served_levels() > 0) announce(glimpse());
     if (is_ready_) process::lower_priority();
     const Histogram histogram = write_levels();
-    const auto cause = damage_.first_cause() ? damage_.first_cause() : display_.picture().page().damage;
+    const auto cause = display_.picture().page().damage ? display_.picture().page().damage : damage_.first_cause();
     if (!is_ready_ && damage_.pixels() >= double(layout_.shape.width) * layout_.shape.height) throw *cause;
     if (!cause) {
       // Nothing is flushed: should the power fail, the seals tell.
@@ -98,7 +112,7 @@ class Build {
     return census.histogram();
   }
 
-  void write_draft() try {
+  void write_draft() {
     const VImage image = display_.draft();
     LevelWriter writer(file_, layout_.draft, layout_.shape.sample_bytes);
     Census census(layout_.shape, double(image.width()) * image.height());
@@ -107,40 +121,60 @@ class Build {
       census.add_row(pixels, image.width());
     });
     announce(census.histogram());
-  } catch (const std::system_error&) {
-    throw;
-  } catch (const std::exception&) {
-    vips_error_clear();  // The picture itself may well be sound, and if not, that pass finds out where.
   }
 
+  // If the disk holds up the decoder, the fine levels wait for a second pass, so that the fitted view does not.
   Histogram write_levels() {
+    const auto levels = std::span(layout_.levels).subspan(display_.base_level());
+    const pyramid::Level& base = levels[0];
+    Census census(layout_.shape, double(base.width) * base.height);
+    const bool may_postpone = !is_ready_ && LevelWriter::is_fine(base);
+    bool is_postponed = false;
+    double progress = 0;
+    const auto report = [&](double fraction) { channel_.send_progress(progress = std::max(progress, fraction)); };
+    {
+      LevelWriter writer(file_, levels, layout_.shape.sample_bytes);
+      const auto start = Clock::now();
+      auto flushed = start;
+      Clock::duration writing{};
+      read_rows([&](int y, const uint8_t* pixels) {
+        const auto before = Clock::now();
+        writer.add_row(pixels);
+        const auto now = Clock::now();
+        writing += now - before;
+        // The zeros that stand for damage are no data.
+        if (!damage_.first_cause()) census.add_row(pixels, base.width);
+        report((is_postponed ? kFirstPassShare : 1) * y / base.height);
+        if (!layout_.draft.empty() || now - flushed < kFlushInterval) return;
+        if (may_postpone && y < base.height / 3 && 2 * writing > now - start) is_postponed = true;
+        if (is_postponed) writer.skip_fine_levels();
+        writer.flush();
+        flushed = now;
+        if (!is_ready_ && !damage_.first_cause()) announce(census.histogram());
+      });
+    }
+    const Histogram histogram = census.histogram();
+    if (is_postponed) {
+      if (is_ready_) announce(histogram);
+      process::lower_priority();
+      LevelWriter writer(file_, levels.first(std::ranges::count_if(levels, LevelWriter::is_fine)),
+                         layout_.shape.sample_bytes);
+      read_rows([&](int y, const uint8_t* pixels) {
+        writer.add_row(pixels);
+        report(std::lerp(kFirstPassShare, 1.0, double(y) / base.height));
+      });
+    }
+    const bool is_unseen = histogram.low == histogram.high && damage_.first_cause();
+    return is_unseen && display_.picture().page().levels.back().is_random_access() ? glimpse() : histogram;
+  }
+
+  // Gives every row of the base level once, with zeros for what fails. Throws if not even the first can be decoded.
+  void read_rows(const std::function<void(int y, const uint8_t* pixels)>& use) {
     const int base = display_.base_level();
     const pyramid::Level& level = layout_.levels[base];
-    LevelWriter writer(file_, std::span(layout_.levels).subspan(base), layout_.shape.sample_bytes);
-    Census census(layout_.shape, double(level.width) * level.height);
     int done = 0;
-    auto flushed = Clock::now();
     const auto take = [&](int y, const uint8_t* pixels) {
-      if (y < done) return;
-      writer.add_row(pixels);
-      // The zeros that stand for damage are no data.
-      if (!damage_.first_cause()) census.add_row(pixels, level.width);
-      channel_.send_progress(double(done++) / level.height);
-      if (!layout_.draft.empty() || Clock::now() - flushed < kFlushInterval) return;
-      writer.flush();
-      flushed = Clock::now();
-      if (!is_ready_ && !damage_.first_cause()) announce(census.histogram());
-    };
-    const auto failure_of = [](const auto& read) -> std::optional<Failure> {
-      try {
-        return read(), std::nullopt;
-      } catch (const std::system_error&) {
-        throw;
-      } catch (const std::exception&) {
-        const Failure failure = current_failure();
-        vips_error_clear();
-        return failure;
-      }
+      if (y == done) use(done++, pixels);
     };
     const auto load = [&] { return display_.level(base, Level::Use::kRows, damage_); };
 
@@ -156,14 +190,8 @@ class Build {
     }
     if (done == 0) throw *failure;
     if (done < level.height) damage_.add({0, done << base, layout_.shape.width, layout_.shape.height}, *failure);
-    for (const std::vector<uint8_t> zeros(size_t(level.width) * level.pixel_bytes); done < level.height; ++done) {
-      writer.add_row(zeros.data());
-    }
-    const Histogram histogram = census.histogram();
-    return histogram.low == histogram.high && display_.picture().page().levels.back().is_random_access() &&
-                   damage_.first_cause()
-               ? glimpse()
-               : histogram;
+    const std::vector<uint8_t> zeros(size_t(level.width) * level.pixel_bytes);
+    while (done < level.height) take(done, zeros.data());
   }
 
   bool is_progressive_jpeg() const {

@@ -4,6 +4,7 @@
 #include "commands.h"
 #include "pyramid/seal.h"
 #include "read/colour.h"
+#include "read/tiff_tags.h"
 #include "show/display.h"
 #include "this_process.h"
 
@@ -99,11 +100,31 @@ std::pair<int, int> stored_pixel(const Display& display, double x, double y) {
   return {int(std::floor(x / display.stretch_x())), int(std::floor(y / display.stretch_y()))};
 }
 
+// Decoders widen some samples, and turn grey the right way round. A palette's colours stay as they are.
+void restore(std::vector<double>& values, const Picture& picture) {
+  const VImage& image = picture.samples();
+  if (!has_field(image, VIPS_META_BITS_PER_SAMPLE) || has_field(image, VIPS_META_PALETTE)) return;
+  const int bits = image.get_int(VIPS_META_BITS_PER_SAMPLE);
+  const double full = full_scale(image), own = std::ldexp(1, bits) - 1;
+  const bool is_lab = image.interpretation() == VIPS_INTERPRETATION_LABS;
+  if (!is_lab && !vips_band_format_isuint(image.format())) return;
+  const tiff::Directory* const tags = picture.directory();
+  if (tags && tags->contains(tiff::kPhotometric) && tags->at(tiff::kPhotometric).number() == tiff::kWhiteIsZero) {
+    values[0] = full - values[0];
+  }
+  for (size_t i = 0; i < values.size() && (is_lab || own < full); ++i) {
+    const bool is_shifted = is_lab ? i == 1 || i == 2 : image.format() == VIPS_FORMAT_USHORT;
+    values[i] = is_shifted ? std::floor(std::ldexp(values[i], bits - 16)) : std::round(values[i] * own / full);
+  }
+}
+
 // With as many digits as the type holds.
-std::string text_of(std::string pixel, const VImage& samples) {
+std::string text_of(std::string pixel, const Picture& picture) {
+  const VImage& samples = picture.samples();
   const VImage one = VImage::new_from_memory(pixel.data(), pixel.size(), 1, 1, samples.bands(), samples.format());
   std::vector<double> values(samples.bands());
   read_area(one.cast(VIPS_FORMAT_DOUBLE), {0, 0, 1, 1}, {reinterpret_cast<uint8_t*>(values.data()), 0});
+  restore(values, picture);
   std::string text;
   for (const double value : values) {
     char digits[G_ASCII_DTOSTR_BUF_SIZE];
@@ -125,7 +146,8 @@ void serve_samples(const Request& request, Channel& channel) {
     const auto [x, y] = stored_pixel(display, coordinate(point, "x"), coordinate(point, "y"));
     std::string text;
     try {
-      if (x >= 0 && y >= 0 && x < samples.width() && y < samples.height()) text = text_of(sampler.at(x, y), samples);
+      if (x >= 0 && y >= 0 && x < samples.width() && y < samples.height())
+        text = text_of(sampler.at(x, y), display.picture());
     } catch (const Failure&) {
       // A pixel that cannot be decoded has no samples.
     }

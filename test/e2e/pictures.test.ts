@@ -20,6 +20,7 @@ import {
   writePicture,
 } from '../support/pictures.ts';
 import { commandOf, familyOf } from '../support/processes.ts';
+import { samplesOf, writeTiff } from '../support/tiffs.ts';
 
 const SIZE = ['--size', '800x600'];
 const toolsOf = (app) => familyOf(app.pid).filter((pid) => commandOf(pid).includes('pixelpane-imagetool'));
@@ -67,6 +68,47 @@ test('every kind of picture shows right, known by its content', async () => {
     await expect.poll(app.title).toBe(`${path.basename(file)} – Pixelpane`);
     await app.shows(asShown(picture), undefined, tolerance, file);
   }
+});
+
+test('measured data opens stretched, the panel changes it live, and the readout gives its samples', async () => {
+  const heights = samplesOf(Int16Array, 120, 80, (x, y) => [1000 + x, -y]);
+  const app = await launchApp([writeTiff(path.join(scratchFolder(), 'heights.tif'), heights), ...SIZE]);
+  const grey = (level) => asShown(raster(120, 80, (x, y) => [Math.min(255, Math.floor(256 * level(x, y)))]));
+  await app.shows(
+    grey((x) => x / 119),
+    MIDDLE,
+    1,
+  );
+  await app.point(MIDDLE.x + 30, MIDDLE.y + 7);
+  await app.sees('1030, -7');
+
+  await app.press('ctrl+k');
+  const beside = { ...MIDDLE, x: MIDDLE.x - 150 };
+  await app.page.getByLabel('White point, exactly').fill('1010');
+  await app.shows(
+    grey((x) => x / 10),
+    beside,
+    1,
+  );
+  await app.radio('Viridis').click();
+  await expect.poll(() => app.pixel(beside.x + 60, beside.y + 9)).toEqual([0xfd, 0xe7, 0x25, 255]);
+
+  await app.button('Reset').click();
+  await app.radio('One').click();
+  await app.page.getByRole('combobox').selectOption('2');
+  await app.shows(
+    grey((_, y) => 1 - y / 79),
+    beside,
+    1,
+  );
+});
+
+test('a download that was cut short is shown under a warning', async () => {
+  const file = writePicture(path.join(scratchFolder(), 'cut.png'), noise(120, 80));
+  writeFileSync(file, readFileSync(file).subarray(0, 15_000));
+  const app = await launchApp([file, ...SIZE]);
+  await app.sees(/cut.png: the file is damaged or truncated.*Only part of it can be shown/);
+  await app.shows(asShown(noise(120, 32)), { ...MIDDLE, height: 32 });
 });
 
 test('a large picture opens from the command line, is exact at zoom 1, and has an overview map', async () => {

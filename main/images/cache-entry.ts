@@ -6,6 +6,7 @@ import type { PictureInfo } from '../../common/app/picture.ts';
 import { type CacheFolder, DAMAGE_SUFFIX, identify, removeEntry, type SourceFile } from './cache-folder.ts';
 import { FileError, IncompleteError, isAbort } from './errors.ts';
 import { toPictureInfo } from './info.ts';
+import { Sampler } from './sampler.ts';
 import { DiskSpaceError, encodeRequest, runTool, type ToolEvent, type ToolJob } from './tool.ts';
 
 /** A disk that damages the entry again and again is not fought for ever. */
@@ -28,10 +29,11 @@ export interface Build {
 export class CacheEntry {
   /** One for each holder of the entry. */
   readonly holders = new Set<{ onProgress?(fraction: number): void; onTones?(): void }>();
-  readonly toolPath: string;
-  /** What each run of the tool is told about the picture. */
-  readonly fields: ToolJob['fields'];
+  readonly sampler: Sampler;
   tones?: Tones;
+  readonly #toolPath: string;
+  /** What each run of the tool is told about the picture. */
+  readonly #fields: ToolJob['fields'];
   readonly #folder: CacheFolder;
   readonly #source: SourceFile;
   readonly #path: string;
@@ -44,13 +46,14 @@ export class CacheEntry {
 
   /** Nothing starts until `after`, which is the closing of an earlier entry for the same file. */
   constructor(toolPath: string, folder: CacheFolder, source: SourceFile, after?: Promise<void>) {
-    this.toolPath = toolPath;
+    this.#toolPath = toolPath;
     this.#folder = folder;
     this.#source = source;
     this.#path = path.join(folder.path, source.entryName);
     this.#after = after;
     const { page, directory, bands } = source.part;
-    this.fields = { input: source.path, page, directory, bands: bands?.join(' '), entry: this.#path };
+    this.#fields = { input: source.path, page, directory, bands: bands?.join(' '), entry: this.#path };
+    this.sampler = new Sampler(toolPath, this.#fields);
   }
 
   /** Joins the build that is under way, or else has the tool check the file and build it if need be. */
@@ -72,7 +75,7 @@ export class CacheEntry {
   /** Stops the tool, and removes the file unless it is complete. */
   async close(): Promise<void> {
     this.#closing.abort();
-    await this.#build?.finished.catch(() => {});
+    await Promise.allSettled([this.#build?.finished, this.sampler.close()]);
     if (this.#isPartial) await removeEntry(this.#path);
   }
 
@@ -109,7 +112,7 @@ export class CacheEntry {
   }
 
   async #runTool(onReady: (shown: Shown) => void): Promise<void> {
-    const { toolPath, fields } = this;
+    const [toolPath, fields] = [this.#toolPath, this.#fields];
     const { path: input, bytes, entryName } = this.#source;
     let shown: Omit<Shown, 'tones'> | undefined;
     let isIncomplete = false;

@@ -4,7 +4,6 @@ import type { PictureInfo } from '../../common/app/picture.ts';
 import type { Point } from '../../common/geometry.ts';
 import type { CacheEntry, Shown } from './cache-entry.ts';
 import { contrastForScene } from './contrast.ts';
-import { Sampler } from './sampler.ts';
 
 /** A page that the image scene can draw, until `close`. */
 export class OpenPicture {
@@ -18,7 +17,6 @@ export class OpenPicture {
   readonly source: RendererSource;
   readonly #entry: CacheEntry;
   readonly #shown: Shown;
-  readonly #sampler: Sampler;
   readonly #release: () => void;
   /** Each running scene, and the contrast that it has. */
   readonly #scenes = new Map<RendererHandle, string>();
@@ -30,7 +28,6 @@ export class OpenPicture {
     this.#contrast = contrast;
     this.#entry = entry;
     this.#shown = shown;
-    this.#sampler = new Sampler(entry.toolPath, entry.fields);
     this.#release = release;
     const first = contrastForScene(contrast, this.tones);
     this.source = {
@@ -64,11 +61,10 @@ export class OpenPicture {
 
   /** The file's own samples at a world point. Undefined if a later question has overtaken this one. */
   samplesAt(point: Point): Promise<string[] | undefined> {
-    return this.#sampler.at(point);
+    return this.#entry.sampler.at(point);
   }
 
   close(): void {
-    this.#sampler.close();
     this.#release();
   }
 }

@@ -14,6 +14,7 @@ export class Sampler {
   readonly #toolPath: string;
   readonly #fields: ToolJob['fields'];
   #tool?: AbortController;
+  #ended: Promise<unknown> = Promise.resolve();
   #asked?: Question;
   #waiting?: Question;
   #wake?: () => void;
@@ -39,12 +40,14 @@ export class Sampler {
     });
   }
 
-  close(): void {
+  /** Resolves when the tool has gone. */
+  close(): Promise<unknown> {
     clearTimeout(this.#idle);
     this.#tool?.abort();
     for (const question of [this.#asked, this.#waiting]) question?.answer([]);
     this.#tool = this.#asked = this.#waiting = undefined;
     this.#wake?.();
+    return this.#ended;
   }
 
   #start(): AbortController {
@@ -57,7 +60,7 @@ export class Sampler {
     };
     const { signal } = tool;
     const job = { command: 'samples', fields: this.#fields, pixels: this.#questions(signal), signal, onEvent } as const;
-    runTool(this.#toolPath, job).catch(() => tool === this.#tool && this.close());
+    this.#ended = runTool(this.#toolPath, job).catch(() => void (tool === this.#tool && this.close()));
     return tool;
   }
 

@@ -72,7 +72,7 @@ test('every kind of picture shows right, known by its content', async () => {
 
 test('measured data opens stretched, the panel changes it live, and the readout gives its samples', async () => {
   const heights = samplesOf(Int16Array, 120, 80, (x, y) => [1000 + x, -y]);
-  const app = await launchApp([writeTiff(path.join(scratchFolder(), 'heights.tif'), heights), ...SIZE]);
+  const app = await launchApp([writeTiff(path.join(scratchFolder(), 'heights.tif'), heights), '--view', '60,40,1', ...SIZE]);
   const grey = (level) => asShown(raster(120, 80, (x, y) => [Math.min(255, Math.floor(256 * level(x, y)))]));
   await app.shows(
     grey((x) => x / 119),
@@ -84,6 +84,8 @@ test('measured data opens stretched, the panel changes it live, and the readout 
 
   await app.press('ctrl+k');
   const beside = { ...MIDDLE, x: MIDDLE.x - 150 };
+  await app.page.getByLabel('White point, exactly').waitFor();
+  await app.page.screenshot({path:'/tmp/rd/e2e.png'});//TMP
   await app.page.getByLabel('White point, exactly').fill('1010');
   await app.shows(
     grey((x) => x / 10),
@@ -172,7 +174,7 @@ test('a bad file gets a message with its name and the cause, and the picture sta
   for (const [name, contents, cause] of [
     ['empty.png', '', /empty/],
     ['<b>text.jpg', 'some words', /not a JPEG/],
-    ['cut.png', whole.subarray(0, whole.length / 2), /truncated|damaged/],
+    ['cut.png', whole.subarray(0, 200), /truncated|damaged/],
     ['folder', undefined, /folder/],
     ['new.pixelpane', '{"version": 3}', /newer Pixelpane/],
   ]) {

@@ -121,7 +121,7 @@ std::function<void*(const char*)> load_system_libvips() {
 }
 
 void lower_priority() {
-  constexpr int kNiceness = 5;
+  constexpr int kNiceness = 10;
   setpriority(PRIO_PROCESS, 0, kNiceness);
   // On Linux each thread has its own.
   std::error_code ignored;

@@ -66,7 +66,6 @@ class Build {
     // If the draft fails, the picture itself may still be sound, and if it is not, its own pass finds out where.
     if (!layout_.draft.empty()) failure_of([this] { write_draft(); });
     if (display_.served_levels() > 0) announce(glimpse());
-    if (is_ready_) process::lower_priority();
     const Histogram histogram = write_levels();
     const auto cause = display_.picture().page().damage ? display_.picture().page().damage : damage_.first_cause();
     if (!is_ready_ && damage_.pixels() >= double(layout_.shape.width) * layout_.shape.height) throw *cause;
@@ -100,7 +99,9 @@ class Build {
 
   void announce(const Histogram& histogram) {
     channel_.send("tones", display_.tones().describe(histogram));
-    if (!std::exchange(is_ready_, true)) channel_.send("ready");
+    if (std::exchange(is_ready_, true)) return;
+    channel_.send("ready");
+    process::lower_priority();
   }
 
   // Enough to choose the first contrast by. Eight bits always open as they are.
@@ -156,7 +157,6 @@ class Build {
     const Histogram histogram = census.histogram();
     if (is_postponed) {
       if (is_ready_) announce(histogram);
-      process::lower_priority();
       LevelWriter writer(file_, levels.first(std::ranges::count_if(levels, LevelWriter::is_fine)),
                          layout_.shape.sample_bytes);
       read_rows([&](int y, const uint8_t* pixels) {

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <cstring>
+#include <future>
 
 #include "commands.h"
 #include "pyramid/seal.h"
@@ -141,17 +142,27 @@ void serve_samples(const Request& request, Channel& channel) {
   const Display display(request);
   const VImage& samples = display.picture().samples();
   Sampler sampler(display, request.path("entry"));
-  for (;;) {
-    const Request point = Request::read();
-    const auto [x, y] = stored_pixel(display, coordinate(point, "x"), coordinate(point, "y"));
+  const auto answer = [&](const Request& point) {
     std::string text;
     try {
-      if (x >= 0 && y >= 0 && x < samples.width() && y < samples.height())
-        text = text_of(sampler.at(x, y), display.picture());
-    } catch (const Failure&) {
+      const auto [x, y] = stored_pixel(display, coordinate(point, "x"), coordinate(point, "y"));
+      const bool is_inside = x >= 0 && y >= 0 && x < samples.width() && y < samples.height();
+      if (is_inside) text = text_of(sampler.at(x, y), display.picture());
+    } catch (const std::exception&) {
       // A pixel that cannot be decoded has no samples.
     }
     channel.send("samples", Json().text("values", text));
+  };
+  // An answer may take seconds, and the end of the input must not wait for it.
+  std::future<void> answering;
+  try {
+    for (;;) {
+      const Request point = Request::read();
+      if (answering.valid()) answering.wait();
+      answering = std::async(std::launch::async, answer, point);
+    }
+  } catch (const Failure&) {
+    channel.exit(0);
   }
 }
 

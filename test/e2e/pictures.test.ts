@@ -72,7 +72,12 @@ test('every kind of picture shows right, known by its content', async () => {
 
 test('measured data opens stretched, the panel changes it live, and the readout gives its samples', async () => {
   const heights = samplesOf(Int16Array, 120, 80, (x, y) => [1000 + x, -y]);
-  const app = await launchApp([writeTiff(path.join(scratchFolder(), 'heights.tif'), heights), '--view', '60,40,1', ...SIZE]);
+  const app = await launchApp([
+    writeTiff(path.join(scratchFolder(), 'heights.tif'), heights),
+    '--view',
+    '60,40,1',
+    ...SIZE,
+  ]);
   const grey = (level) => asShown(raster(120, 80, (x, y) => [Math.min(255, Math.floor(256 * level(x, y)))]));
   await app.shows(
     grey((x) => x / 119),
@@ -83,24 +88,21 @@ test('measured data opens stretched, the panel changes it live, and the readout 
   await app.sees('1030, -7');
 
   await app.press('ctrl+k');
-  const beside = { ...MIDDLE, x: MIDDLE.x - 150 };
-  await app.page.getByLabel('White point, exactly').waitFor();
-  await app.page.screenshot({path:'/tmp/rd/e2e.png'});//TMP
   await app.page.getByLabel('White point, exactly').fill('1010');
   await app.shows(
     grey((x) => x / 10),
-    beside,
+    MIDDLE,
     1,
   );
   await app.radio('Viridis').click();
-  await expect.poll(() => app.pixel(beside.x + 60, beside.y + 9)).toEqual([0xfd, 0xe7, 0x25, 255]);
+  await expect.poll(() => app.pixel(MIDDLE.x + 60, MIDDLE.y + 9)).toEqual([0xfd, 0xe7, 0x25, 255]);
 
   await app.button('Reset').click();
   await app.radio('One').click();
   await app.page.getByRole('combobox').selectOption('2');
   await app.shows(
     grey((_, y) => 1 - y / 79),
-    beside,
+    MIDDLE,
     1,
   );
 });

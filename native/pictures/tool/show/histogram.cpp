@@ -46,7 +46,9 @@ pyramid::Histogram Census::histogram() const {
   result.high = has_outliers ? high : most;
   const double scale = result.high > result.low ? double(result.bins.size() - 1) / (result.high - result.low) : 0;
   // Fewer whole numbers than bins would leave a comb, so each fills the bins up to the next.
-  const bool is_sparse = shape_.sample_bytes < 4 && scale > 1;
+  const bool is_sparse =
+      scale > 1 &&
+      (shape_.sample_bytes < 4 || std::ranges::all_of(values, [](float value) { return value == std::floor(value); }));
   for (const double value : values) {
     if (value < result.low || value > result.high) continue;
     const auto bin = [&](double at) { return size_t(std::clamp((at - result.low) * scale + 0.5, 0.0, 256.0)); };

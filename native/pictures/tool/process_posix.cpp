@@ -13,6 +13,9 @@
 
 #include "this_process.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #ifdef __APPLE__
 #include <mach-o/dyld.h>
 #endif
@@ -53,6 +56,14 @@ uint64_t room_in_control_groups() {
 }  // namespace
 
 void prepare(std::function<void()> on_termination) {
+#ifdef __GLIBC__
+  // Decoders come and go with every few strips. By default their buffers would be fresh pages each time, whose faults
+  // cost more than the decoding.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_ARENA_MAX, 1);
+#endif
+
   // These become errors of the write that caused them.
   signal(SIGPIPE, SIG_IGN);
   signal(SIGXFSZ, SIG_IGN);

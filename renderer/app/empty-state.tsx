@@ -14,7 +14,7 @@ export function EmptyState(): ReactElement {
       <div className="drop-zone">
         <ImagePlus size={44} strokeWidth={1.4} aria-hidden />
         <h1>Drop a picture here</h1>
-        <p>JPEG, PNG, TIFF, WebP, GIF or AVIF, up to gigapixels.</p>
+        <p>Photographs, scans, maps and slides, up to gigapixels.</p>
         <button type="button" className="primary" onClick={() => act({ type: 'open' })}>
           Open a picture…
         </button>

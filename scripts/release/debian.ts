@@ -59,7 +59,7 @@ function control(isTestBuild: boolean): string {
     Priority: 'optional',
     Description: [
       `viewer for huge pictures${isTestBuild ? ' (test build)' : ''}`,
-      ' Pixelpane pans, zooms and rotates JPEG, PNG, TIFF, WebP, GIF and AVIF pictures,',
+      ' Pixelpane pans, zooms and rotates photographs, scans, maps and slides,',
       ' and exports them from its window or from the command line.',
     ].join('\n'),
   };

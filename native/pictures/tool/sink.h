@@ -11,6 +11,7 @@
 namespace pixelpane {
 
 // Calls `take` with each row, from top to bottom, on another thread than the ones that decode the following rows.
+// After a failure it gives no more rows, and throws.
 void for_each_row(const VImage& image, const std::function<void(int y, const uint8_t* pixels)>& take);
 
 // Calls `save` with a target that writes to `file`, from `start` on. A failed write throws its own std::system_error.

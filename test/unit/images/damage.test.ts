@@ -105,6 +105,19 @@ test('a PNG that is cut short within its first kilobytes shows those', async () 
   expect(pixelAt((await showIncomplete(file)).seen, 9, 9)).toEqual([9, 9, 9, 255]);
 });
 
+// libvips's sink races with the thread that fails, so one try would rarely tell.
+test('the last rows of a picture never count as decoded when they have failed', async () => {
+  const file = newFolder()('a.png');
+  const rows = Array.from({ length: SIDE }, (_, y) => Array(SIDE).fill(y));
+  const bytes = pngOf([SIDE, SIDE], 8, 0, rows);
+  bytes[bytes.length - 13] ^= 1;
+  writeFileSync(file, bytes);
+  for (let i = 0; i < 40; i++) {
+    const opening = newStore().open(file);
+    await expect(opening.then(({ finished }) => finished)).rejects.toThrow('damaged');
+  }
+});
+
 test('a TIFF whose later pages are missing is not exported as if it were whole', async () => {
   const file = writeTiff(newFolder()('a.tif'), picture, picture, picture);
   await expectNoExport(changed(file, (bytes) => bytes.subarray(0, bytes.length * 0.6)));

@@ -75,7 +75,8 @@ test('every control has a name, and Tab reaches each with a visible focus', asyn
     if (name !== undefined) reached.add(name);
   }
   const toolbar = ['Tiles', 'Open', 'Export', 'Zoom out', 'Actual pixels', 'Zoom in', 'Fit', 'Reset rotation'];
-  expect(reached).toEqual(new Set([...toolbar, 'Picture information', 'Under the hood', 'Canvas', 'Got it']));
+  const panels = ['Contrast', 'Picture information', 'Under the hood'];
+  expect(reached).toEqual(new Set([...toolbar, ...panels, 'Canvas', 'Got it']));
 });
 
 test('under the hood, the transport, buffer count and format switch live, with the view kept', async () => {

@@ -64,6 +64,13 @@ async function outcome(page, props = {}) {
   return page.evaluate(() => canvas.status.error ?? canvas.status.transport);
 }
 
+/** Chromium drops input to a page that it has not shown yet. */
+async function expectToPan(window) {
+  await shows(window, tileMap(SIZE.width, SIZE.height));
+  await window.drag(300, 200, -70, -30);
+  await shows(window, tileMap(SIZE.width, SIZE.height, 70, 30));
+}
+
 const FILE = { kind: 'file', reason: "the window keeps Chromium's sandbox on" };
 
 describe('the transport', () => {
@@ -78,8 +85,7 @@ describe('the transport', () => {
     await window.page.evaluate(() => void setTimeout(() => location.reload()));
     await window.page.waitForEvent('load');
     expect(await outcome(window.page)).toEqual(FILE);
-    await window.drag(300, 200, -70, -30);
-    await shows(window, tileMap(SIZE.width, SIZE.height, 70, 30));
+    await expectToPan(window);
   });
 
   test.each([
@@ -302,8 +308,7 @@ describe('a canvas', () => {
       return window.page.frame({ url: src });
     };
     expect(await outcome(await addFrame(httpUrl('inner.html')))).toEqual(FILE);
-    await window.drag(300, 200, -70, -30);
-    await shows(window, tileMap(SIZE.width, SIZE.height, 70, 30));
+    await expectToPan(window);
     expect(await outcome(await addFrame(httpUrl('inner.html', 'localhost')))).toContain(
       "origin differs from the top frame's",
     );

@@ -152,6 +152,12 @@ test('the vector kernels run under a policy that forbids WebAssembly, and conver
   expect(instances).toBe(1);
   expect(conversions.plain.slice((51 * 256 + 10) * 4).slice(0, 4)).toEqual([255, 255, 50, 51]);
   expect(differingPixels(conversions.vector, conversions.plain)).toBe(0);
+  // Undoing the premultiplication loses nothing.
+  const blues = Array.from({ length: 256 * 256 }, (_, i) => [i & 255, i >> 8, conversions.plain[i * 4 + 2]]);
+  const lost = blues.filter(
+    ([blue, alpha, straight]) => blue <= alpha && Math.round((straight * alpha) / 255) !== blue,
+  );
+  expect(lost).toEqual([]);
 });
 
 test('a PixelCanvas keeps its picture fitted, smooth or crisp', async () => {

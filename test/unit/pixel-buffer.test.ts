@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { PixelBuffer } from '../../renderer/canvas/pixel-buffer.ts';
-import { toStraightRgba } from '../../renderer/canvas/straight-rgba.ts';
 
 test.each([ArrayBuffer, SharedArrayBuffer])('wraps an array over a %o as it is', (Memory) => {
   const array = new Uint32Array(new Memory(100), 4, 6);
@@ -38,19 +37,4 @@ test('an update reports the whole pixels that its rectangle touches, or all for 
     [0, 0, 10, 8],
     [1, 0, 3, 8],
   ]);
-});
-
-test('undoing the premultiplication loses nothing, for every alpha and channel', () => {
-  const words = new Uint32Array(65536).map((_, i) => ((i >> 8) << 24) | (Math.min(i & 255, i >> 8) << 16));
-  const straight = new Uint8ClampedArray(65536 * 4);
-  toStraightRgba(
-    new PixelBuffer(256, 256, words, 'INT_ARGB_PRE'),
-    { x: 0, y: 0, width: 256, height: 256 },
-    straight,
-    false,
-  );
-  const again = words.map(
-    (_, i) => (straight[i * 4 + 3] << 24) | (Math.round((straight[i * 4] * straight[i * 4 + 3]) / 255) << 16),
-  );
-  expect(again).toEqual(words);
 });

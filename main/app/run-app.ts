@@ -12,10 +12,10 @@ const SHUTDOWN_PATIENCE_MS = 3000;
 
 /** The life of the app with a window. Call before Electron is ready. */
 export function runApp(options: Options): void {
-  const origin = servePages(bundled('page'));
+  const origin = servePages(bundled('page'), { crossOriginIsolated: false });
   let viewer: Viewer | undefined;
   lockDown();
-  // Electron 41.0 to 41.5 do not count a page of the app's own scheme as isolated, whatever its headers.
+  // The isolation headers would give it too, but they slow the start, and Electron 41.0 to 41.5 ignore them here.
   const features = [app.commandLine.getSwitchValue('enable-features'), 'SharedArrayBuffer'];
   app.commandLine.appendSwitch('enable-features', features.filter(Boolean).join(','));
   Menu.setApplicationMenu(null); // Saves building Electron's default one.

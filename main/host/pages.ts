@@ -1,7 +1,7 @@
-// A SharedArrayBuffer needs a cross-origin isolated page, which needs response headers, which file: URLs lack.
+// A scheme for the app's pages, because file: URLs lack the response headers that isolate a page and set its policy.
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import type { WebPreferences } from 'electron';
+import type { Protocol, WebPreferences } from 'electron';
 import { libPath, loadElectron } from './files.ts';
 
 const SCHEME = 'pixelpane';
@@ -39,33 +39,56 @@ const CONTENT_TYPES: Record<string, string> = {
 export interface PageOptions {
   /** By default the page may load scripts, styles, images and fonts from its own folder, and nothing else. */
   contentSecurityPolicy?: string;
+  /** False leaves out the isolation headers, for which Chromium starts a second process for the page. */
+  crossOriginIsolated?: boolean;
 }
 
-async function readWithin(directory: string, url: URL): Promise<{ type?: string; body: Buffer }> {
-  const file = path.join(directory, decodeURIComponent(url.pathname));
-  if (url.host !== 'app' || !file.startsWith(directory + path.sep)) throw new Error('outside the folder');
-  return { type: CONTENT_TYPES[path.extname(file)], body: await readFile(file) };
+interface Answer {
+  statusCode: number;
+  headers: Record<string, string>;
+  data: Buffer;
+}
+
+async function answer(directory: string, address: string, headers: Answer['headers']): Promise<Answer> {
+  try {
+    const url = new URL(address);
+    const file = path.join(directory, decodeURIComponent(url.pathname));
+    if (url.host !== 'app' || !file.startsWith(directory + path.sep)) throw new Error('outside the folder');
+    const type = CONTENT_TYPES[path.extname(file)];
+    return {
+      statusCode: 200,
+      headers: { ...headers, ...(type && { 'Content-Type': type }) },
+      data: await readFile(file),
+    };
+  } catch {
+    return { statusCode: 404, headers: { 'Content-Type': 'text/plain' }, data: Buffer.from('Not found') };
+  }
+}
+
+/** `protocol.handle` loads Node's fetch, which slows the start by 50 ms. So the deprecated way is used while it lasts. */
+function handle(protocol: Protocol, respond: (url: string) => Promise<Answer>): void {
+  if (typeof protocol.registerBufferProtocol === 'function') {
+    protocol.registerBufferProtocol(SCHEME, ({ url }, callback) => void respond(url).then(callback));
+    return;
+  }
+  protocol.handle(SCHEME, async ({ url }) => {
+    const { statusCode: status, headers, data } = await respond(url);
+    return new Response(new Uint8Array(data), { status, headers });
+  });
 }
 
 /**
- * Serves a folder to cross-origin isolated pages in the default session, and returns its URL, without a final slash.
+ * Serves a folder to pages in the default session, and returns its URL, without a final slash.
  * Call it once, before the app is ready.
  */
-export function servePages(directory: string, { contentSecurityPolicy = STRICT_POLICY }: PageOptions = {}): string {
+export function servePages(directory: string, options: PageOptions = {}): string {
+  const { contentSecurityPolicy = STRICT_POLICY, crossOriginIsolated = true } = options;
   const { app, protocol } = loadElectron();
-  const headers = { ...ISOLATION_HEADERS, 'Content-Security-Policy': contentSecurityPolicy };
+  const headers = { ...(crossOriginIsolated && ISOLATION_HEADERS), 'Content-Security-Policy': contentSecurityPolicy };
   protocol.registerSchemesAsPrivileged([
     { scheme: SCHEME, privileges: { standard: true, secure: true, supportFetchAPI: true } },
   ]);
-  app.prependOnceListener('ready', () =>
-    protocol.handle(SCHEME, (request) =>
-      readWithin(path.resolve(directory), new URL(request.url)).then(
-        ({ type, body }) =>
-          new Response(new Uint8Array(body), { headers: { ...headers, ...(type && { 'Content-Type': type }) } }),
-        () => new Response('Not found', { status: 404 }),
-      ),
-    ),
-  );
+  app.prependOnceListener('ready', () => handle(protocol, (url) => answer(path.resolve(directory), url, headers)));
   return PAGE_ORIGIN;
 }
 

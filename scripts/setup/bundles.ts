@@ -68,7 +68,8 @@ export function bundleOptions(): BuildOptions[] {
     { ...preload, entryPoints: { preload: 'renderer/app/preload.ts' }, outdir: 'dist/app' },
     {
       ...browser,
-      entryPoints: { index: 'renderer/app/index.html', page: 'renderer/app/page.tsx', icon: 'assets/icon.png' },
+      // The window decodes its icon before it opens: at the installers' size, that takes a tenth of the start.
+      entryPoints: { index: 'renderer/app/index.html', page: 'renderer/app/page.tsx', icon: 'assets/icon-144.png' },
       loader: { '.html': 'copy', '.png': 'copy' },
       define: { 'process.env.NODE_ENV': '"production"' },
       minify: true,

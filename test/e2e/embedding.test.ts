@@ -73,6 +73,22 @@ async function expectToPan(window) {
 
 const FILE = { kind: 'file', reason: "the window keeps Chromium's sandbox on" };
 
+test.each([[[]], [['--only-protocol-handle']]])(
+  'servePages isolates a page, and keeps to its folder %j',
+  async (args) => {
+    const served = await launchLibraryApp({ args });
+    onTestFinished(() => served.close());
+    expect(await served.page.evaluate(() => crossOriginIsolated)).toBe(true);
+    const answers = await served.electron.evaluate(async ({ net, protocol }) => {
+      const responses = await Promise.all(
+        ['page.js', 'none.js', '..%2F..%2Fpackage.json'].map((name) => net.fetch(`pixelpane://app/${name}`)),
+      );
+      return [typeof protocol.registerBufferProtocol, ...responses.map(({ status }) => status)];
+    });
+    expect(answers).toEqual([args.length ? 'undefined' : 'function', 200, 404, 404]);
+  },
+);
+
 describe('the transport', () => {
   test.each([
     ['a file with a strict policy', () => fileUrl('strict.html')],

@@ -4,7 +4,8 @@ project(pixelpane_native_tests CXX)
 include(../../native/cmake/common.cmake)
 set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g")
 add_compile_options(-Werror)
-include_directories("${PIXELPANE_NATIVE}" "${PIXELPANE_NATIVE}/include" "${PIXELPANE_NATIVE}/scenes")
+include_directories("${PIXELPANE_NATIVE}" "${PIXELPANE_NATIVE}/include" "${PIXELPANE_NATIVE}/scenes"
+  "${PIXELPANE_NATIVE}/pictures")
 
 # The sources that the product has on this system.
 add_subdirectory("${PIXELPANE_NATIVE}/core" core EXCLUDE_FROM_ALL)
@@ -13,8 +14,12 @@ list(TRANSFORM core PREPEND "${PIXELPANE_NATIVE}/core/" REGEX "^[a-z]")
 get_target_property(libraries pixelpane_core LINK_LIBRARIES)
 
 set(tests packet_test.cpp pan_test.cpp platform_test.cpp render_loop_test.cpp stream_test.cpp swap_chain_test.cpp
-  worker_pool_test.cpp)
-list(APPEND core "${PIXELPANE_NATIVE}/scenes/stream/convert.cpp" "${PIXELPANE_NATIVE}/scenes/stream/scale.cpp")
+  tile_watcher_test.cpp worker_pool_test.cpp)
+set(system $<IF:$<PLATFORM_ID:Windows>,windows,posix>)
+foreach(name scenes/stream/convert scenes/stream/scale scenes/image/tile_file scenes/image/tile_server
+    scenes/image/tile_watcher pictures/pyramid/child_${system} pictures/pyramid/file_${system})
+  list(APPEND core "${PIXELPANE_NATIVE}/${name}.cpp")
+endforeach()
 if(NOT WIN32)
   list(APPEND tests map_over_test.cpp)
 endif()

@@ -30,7 +30,8 @@ TileWatcher::~TileWatcher() {
 void TileWatcher::watch(const pyramid::Slot& slot, int rows) {
   std::lock_guard lock(mutex_);
   watched_.emplace(slot.offset, Watched{slot, rows});
-  if (!std::exchange(has_new_wish_, true)) wake_.notify_one();
+  has_new_wish_ = true;
+  wake_.notify_one();  // Also if it had one: it sleeps on that until the last arrival is taken.
 }
 
 void TileWatcher::order(pyramid::TileId id) {

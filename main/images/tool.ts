@@ -81,7 +81,9 @@ export async function runTool(toolPath: string, job: ToolJob): Promise<void> {
   signal?.throwIfAborted();
   const request = encodeRequest(fields);
   let subject = fields.input ?? fields.output ?? '';
-  const child = spawn(toolPath, [job.command], { stdio: ['pipe', 'pipe', 'ignore'], windowsHide: true });
+  // Without huge pages, touching its buffers for the first time holds up a wide picture's first rows by 0.2 s.
+  const env = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1', ...process.env };
+  const child = spawn(toolPath, [job.command], { env, stdio: ['pipe', 'pipe', 'ignore'], windowsHide: true });
   const ended = new Promise<string>((resolve) => {
     child.on('error', (error) => resolve(`the picture tool could not be started (${reasonOf(error)})`));
     child.on('close', (code, killedBy) => resolve(`the picture tool stopped (${killedBy ?? `exit code ${code}`})`));

@@ -20,8 +20,9 @@ using Clock = std::chrono::steady_clock;
 using pyramid::Header;
 using pyramid::Histogram;
 
-// How often new rows are shown. Each time costs the application a whole frame.
-constexpr auto kFlushInterval = 120ms;
+// New rows are shown at this interval, and in these steps of a quick picture. Each time costs the application a frame.
+constexpr auto kFlushInterval = 120ms, kLeastFlushInterval = 40ms;
+constexpr int kFlushSteps = 16;
 // Of the progress, where there are two.
 constexpr double kFirstPassShare = 0.35;
 
@@ -146,7 +147,8 @@ class Build {
         // The zeros that stand for damage are no data.
         if (!damage_.first_cause()) census.add_row(pixels, base.width);
         report((is_postponed ? kFirstPassShare : 1) * y / base.height);
-        if (!layout_.draft.empty() || now - flushed < kFlushInterval) return;
+        const bool is_step = y % std::max(1, base.height / kFlushSteps) == 0;
+        if (!layout_.draft.empty() || now - flushed < (is_step ? kLeastFlushInterval : kFlushInterval)) return;
         if (may_postpone && y < base.height / 3 && 2 * writing > now - start) is_postponed = true;
         if (is_postponed) writer.skip_fine_levels();
         writer.flush();

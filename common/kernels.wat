@@ -1,14 +1,17 @@
 ;; The software presenter's conversions, four pixels at a time. Both work in place on the first $end bytes of the
-;; memory, and may run on to the next multiple of 16. renderer/canvas/presenters/kernels.ts has their plain twins.
+;; memory, and may run on to the next multiple of 64. renderer/canvas/presenters/kernels.ts has their plain twins.
 (module
   (memory (export "memory") 4 4)
 
-  (func (export "swapRedAndBlue") (param $end i32) (local $at i32) (local $pixels v128)
+  ;; V8 builds a shuffle's mask anew each time, so a swizzle is twice as fast.
+  (func (export "swapRedAndBlue") (param $end i32) (local $at i32) (local $order v128)
+    (local.set $order (v128.const i8x16 2 1 0 3 6 5 4 7 10 9 8 11 14 13 12 15))
     (loop $next
-      (local.set $pixels (v128.load (local.get $at)))
-      (v128.store (local.get $at)
-        (i8x16.shuffle 2 1 0 3 6 5 4 7 10 9 8 11 14 13 12 15 (local.get $pixels) (local.get $pixels)))
-      (br_if $next (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 16))) (local.get $end)))))
+      (v128.store offset=0 (local.get $at) (i8x16.swizzle (v128.load offset=0 (local.get $at)) (local.get $order)))
+      (v128.store offset=16 (local.get $at) (i8x16.swizzle (v128.load offset=16 (local.get $at)) (local.get $order)))
+      (v128.store offset=32 (local.get $at) (i8x16.swizzle (v128.load offset=32 (local.get $at)) (local.get $order)))
+      (v128.store offset=48 (local.get $at) (i8x16.swizzle (v128.load offset=48 (local.get $at)) (local.get $order)))
+      (br_if $next (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 64))) (local.get $end)))))
 
   (func (export "unpremultiply") (param $end i32)
     (local $at i32) (local $pixels v128) (local $alpha v128) (local $factor v128)

@@ -86,6 +86,10 @@ export async function startApp({ width, height }, args = ['--bare'], { isSandbox
         fileURLToPath(new URL('clock-preload.cjs', import.meta.url)),
       );
       await hasFrame();
+      // A page that is not isolated has its own clock rounded to 0.1 ms.
+      await app.page(() => {
+        performance.now = () => monotonicNow() - monotonicOffset;
+      });
     },
 
     /** As the switches under the hood do, but by default every pixel is new. Fails if the app settles for less. */
@@ -114,6 +118,7 @@ export async function startApp({ width, height }, args = ['--bare'], { isSandbox
     async measureFrames(milliseconds) {
       const [before, writtenBefore] = [cpuByRole(), written()];
       const frames = await app.page(recordFrames, milliseconds);
+      if (frames.length < 2) throw new Error('The app drew no frames to measure');
       const cpu = Object.entries(cpuByRole()).map(([role, total]) => [role, (total - before[role]) / frames.length]);
       const all = (key) => frames.map((frame) => frame[key]).filter(Number.isFinite);
       return {

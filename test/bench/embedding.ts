@@ -10,12 +10,14 @@ import { alternate, median } from './statistics.ts';
 /** Longer than the half minute after which Linux writes changed pages to the disk. */
 const DISK_MS = 40_000;
 
-/** Two apps take turns to be dragged, each on top while it is. */
+/** Two apps take turns to be dragged. They lie side by side, because a covered window draws nothing. */
 async function compareApps(apps, tunings = {}) {
+  for (const [i, app] of Object.values(apps).entries()) {
+    await app.main((x) => electron.BrowserWindow.getAllWindows()[0].setPosition(x, 0), i * HD.width);
+  }
   const contender = ([name, app]) => [
     name,
     async () => {
-      await app.main(() => electron.BrowserWindow.getAllWindows()[0].moveTop());
       await app.tune(tunings[name]);
       return app.pan(RUN_MS);
     },

@@ -53,16 +53,7 @@ async function compareTransports(size, rounds, rivals, others) {
       return { fps: framesPerSecond(times) };
     },
   });
-  Object.assign(
-    runs,
-    await alternate(1, pansOn({ copy: { transport: 'copy' }, port: { transport: 'port' }, ...others })),
-  );
-
-  const handOverBy = (transport) => async () => {
-    await app.tune({ transport });
-    return app.measureHandover(size === HD ? 15 : 3);
-  };
-  const handover = await alternate(rounds, { shared: handOverBy('shared'), port: handOverBy('port') });
+  Object.assign(runs, await alternate(1, pansOn({ copy: { transport: 'copy' }, ...others })));
 
   await app.tune();
   const [main, page] = await app.whileDragging(() =>
@@ -71,6 +62,14 @@ async function compareTransports(size, rounds, rivals, others) {
   const screen = { fps: await screenRate(app, RUN_MS), inputToScreen: await inputToScreen(app, 50) };
   await app.tune({ reusePans: true });
   const reusing = await alternate(3, { screen: () => screenRate(app, RUN_MS), display: () => displayRate(app, 500) });
+
+  // `port` comes last, because its backlog and its garbage would burden whatever follows.
+  const handOverBy = (transport) => async () => {
+    await app.tune({ transport });
+    return app.measureHandover(size === HD ? 15 : 3);
+  };
+  const handover = await alternate(rounds, { shared: handOverBy('shared'), port: handOverBy('port') });
+  runs.port = [await panOn({ transport: 'port' })()];
   await app.close();
   return { runs, handover, longestStall: { main, page }, screen, reusing };
 }
@@ -103,6 +102,7 @@ export async function measureWholeApp() {
 
 export async function measureDirtyRectangle() {
   const app = await startApp(HD, ['--bare', '--renderer', testLibrary('probe')]);
+  await app.addClock();
   const drawEveryFrame = (mode) => async () => {
     const drawing = app.page(
       async ([name, duration]) => {

@@ -1,10 +1,20 @@
 // The formats that only the system's libvips reads.
+import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { exportPicture } from '../../../main/images/index.ts';
-import { ramp, raster, writePicture } from '../../support/pictures.ts';
+import { exportPicture, IncompleteError } from '../../../main/images/index.ts';
+import { pixelAt, ramp, raster, vips, writePicture } from '../../support/pictures.ts';
 import { writeTiff } from '../../support/tiffs.ts';
-import { expectPicture, newFolder, newStore, toolPath } from './support.ts';
+import {
+  expectPicture,
+  isHatched,
+  newCanvas,
+  newFolder,
+  newLiveCanvas,
+  newStore,
+  toolPath,
+  toolsOf,
+} from './support.ts';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -14,12 +24,13 @@ const saved =
   () =>
     writePicture(newFolder()(name), picture, options);
 /** Trestle's dialect, which is the simplest of those that OpenSlide puts together. */
-const slide = () =>
+const slide = (layout = {}) =>
   writeTiff(newFolder()('a.tif'), {
     ...picture,
     tile: 32,
     deflate: true,
     tags: { 270: 'OverlapsXY=0 0', 305: 'MedScan' },
+    ...layout,
   });
 
 describe.each([
@@ -52,6 +63,33 @@ describe.each([
     await expect(exportPicture(toolPath, file, out('a.png'))).rejects.toThrow('damaged or truncated');
     expect(out.list()).toEqual([]);
   });
+});
+
+const GREY = [90, 90, 90, 255];
+
+test("a slide's bad tile is marked, and costs none of the others", async () => {
+  const spoil = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
+  const file = slide({ ...raster(1024, 512, () => GREY.slice(0, 3)), tile: 256, spoil });
+  const { source, finished } = await newStore().open(file);
+  await expect(finished).rejects.toBeInstanceOf(IncompleteError);
+  const seen = await (await newLiveCanvas(source, 1024, 512)).draw({ x: 512, y: 256, zoom: 1 });
+  expect(isHatched(pixelAt(seen, 9, 9))).toBe(true);
+  expect([pixelAt(seen, 900, 9), pixelAt(seen, 9, 400)]).toEqual([GREY, GREY]);
+});
+
+test('a decoder that is killed is replaced', async () => {
+  const at = newFolder();
+  writePicture(
+    at('a.v'),
+    raster(1, 1, () => GREY.slice(0, 3)),
+  );
+  vips('zoom', at('a.v'), `${at('a.tif')}[tile,pyramid,compression=zstd]`, 4000, 4000);
+  const { source, finished } = await newStore().open(at('a.tif'));
+  await finished;
+  const draw = await newCanvas(source, 20, 20);
+  await draw({ x: 100, y: 100, zoom: 1 });
+  execFileSync('pkill', ['-KILL', '-P', String(toolsOf())]);
+  expect(pixelAt(await draw({ x: 3900, y: 3900, zoom: 1 }), 9, 9)).toEqual(GREY);
 });
 
 test('the bundled formats need none of it', async () => {

@@ -126,6 +126,7 @@ class Decoder {
   }
 
   void read(const Question& q) {
+    if (!images_.contains(q.image)) return answer(Answer::kFailed, "its decoder has stopped");  // a predecessor's
     const auto region = owned(SYSTEM(vips_region_new)(images_.at(q.image).pixels.get()));
     size_t size = 0;
     const std::shared_ptr<VipsPel> pixels(

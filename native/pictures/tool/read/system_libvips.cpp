@@ -1,6 +1,7 @@
 #include "read/system_libvips.h"
 
 #include <cstring>
+#include <utility>
 
 #include "read/pixels.h"
 #include "this_process.h"
@@ -44,6 +45,46 @@ void set_fields(VImage& image, std::string_view bytes) {
 
 }  // namespace
 
+// An image in the other process. Once a read has failed, its caches there give black for sound pixels. So it is not
+// read again: a slide is opened anew, and any other goes on failing.
+class SystemLibvips::Remote {
+ public:
+  Remote(std::shared_ptr<SystemLibvips> system, Question opening, std::string options)
+      : system_(std::move(system)), opening_(opening), options_(std::move(options)) {}
+  ~Remote() { close(); }
+
+  std::optional<std::string> open(std::string_view data) {
+    if (opening_.loader == Loader::kSlide && !slide_path_) slide_path_ = std::string(data);
+    opening_.image = ++system_->images_;
+    return system_->ask(opening_, options_, data);
+  }
+
+  std::optional<std::string> read(const VipsRect& area) {
+    std::lock_guard lock(mutex_);
+    if (failure_ && !slide_path_) throw *failure_;
+    try {
+      if (std::exchange(failure_, {})) open(*slide_path_);
+      return system_->ask({Question::kRead, opening_.image, {}, area.left, area.top, area.width, area.height});
+    } catch (const Failure& failure) {
+      failure_ = failure;
+      close();
+      throw;
+    }
+  }
+
+ private:
+  void close() try { system_->ask({Question::kClose, opening_.image}); } catch (const std::exception&) {
+    // A process that has ended holds nothing.
+  }
+
+  const std::shared_ptr<SystemLibvips> system_;
+  Question opening_;
+  const std::string options_;
+  std::optional<std::string> slide_path_;
+  std::mutex mutex_;
+  std::optional<Failure> failure_;
+};
+
 VImage SystemLibvips::load_file(Loader loader, const std::string& what, std::string_view path, std::string options) {
   return load({Question::kOpenPath, 0, loader}, what, std::move(options), path);
 }
@@ -53,27 +94,18 @@ VImage SystemLibvips::load_bytes(Loader loader, const std::string& what, std::st
 }
 
 VImage SystemLibvips::load(Question question, const std::string& what, std::string options, std::string_view data) {
-  {
-    std::lock_guard lock(mutex_);
-    question.image = ++images_;
-  }
   if (question.loader != Loader::kSlide) options += options.empty() ? "access=sequential" : ",access=sequential";
-  const auto answer = ask(question, "fail_on=error" + (options.empty() ? "" : ',' + options), data);
+  const auto remote =
+      std::make_shared<Remote>(shared_from_this(), question, "fail_on=error" + (options.empty() ? "" : ',' + options));
+  const auto answer = remote->open(data);
   if (!answer) throw Unsupported(what + " needs the full libvips, which is not installed: " + kHowToInstall);
 
-  const std::shared_ptr<SystemLibvips> open(this, [self = shared_from_this(), id = question.image](SystemLibvips*) {
-    try {
-      self->ask({Question::kClose, id});
-    } catch (const std::exception&) {
-      // A process that has ended holds nothing.
-    }
-  });
   std::string_view bytes = *answer;
   const auto header = take<decoder::Header>(bytes);
   const Form form{header.width, header.height, header.bands, VipsBandFormat(header.format),
                   VipsInterpretation(header.interpretation)};
-  VImage image = generated(form, [open, form, id = question.image](const VipsRect& area, Rows out) {
-    const auto pixels = open->ask({Question::kRead, id, {}, area.left, area.top, area.width, area.height});
+  VImage image = generated(form, [remote, form](const VipsRect& area, Rows out) {
+    const auto pixels = remote->read(area);
     const size_t row_bytes = area.width * form.pixel_bytes();
     if (!pixels || pixels->size() != row_bytes * area.height) throw Failure("the system's libvips gave no pixels");
     for (int y = 0; y < area.height; ++y) std::memcpy(out[y], &(*pixels)[y * row_bytes], row_bytes);
@@ -82,23 +114,27 @@ VImage SystemLibvips::load(Question question, const std::string& what, std::stri
   return image;
 }
 
-std::optional<std::string> SystemLibvips::ask(Question question, std::string_view options, std::string_view data) try {
+std::optional<std::string> SystemLibvips::ask(Question question, std::string_view options, std::string_view data) {
   question.options_bytes = uint32_t(options.size());
   question.data_bytes = data.size();
   std::lock_guard lock(mutex_);
-  if (!child_) child_.emplace(process::program_beside("pixelpane-decoder"), "serve");
-  child_->write(&question, sizeof question);
-  child_->write(options.data(), options.size());
-  child_->write(data.data(), data.size());
-  if (question.kind == Question::kClose) return {};
-  Answer answer;
-  child_->read(&answer, sizeof answer);
-  std::string bytes(answer.bytes, 0);
-  child_->read(bytes.data(), bytes.size());
-  if (answer.status == Answer::kFailed) throw decoding_failure(bytes);
-  return answer.status == Answer::kDone ? std::optional(std::move(bytes)) : std::nullopt;
-} catch (const std::system_error&) {
-  throw Failure("the system's libvips stopped while decoding it");
+  if (question.kind == Question::kClose && !child_) return {};
+  try {
+    if (!child_) child_.emplace(process::program_beside("pixelpane-decoder"), "serve");
+    child_->write(&question, sizeof question);
+    child_->write(options.data(), options.size());
+    child_->write(data.data(), data.size());
+    if (question.kind == Question::kClose) return {};
+    Answer answer;
+    child_->read(&answer, sizeof answer);
+    std::string bytes(answer.bytes, 0);
+    child_->read(bytes.data(), bytes.size());
+    if (answer.status == Answer::kFailed) throw decoding_failure(bytes);
+    return answer.status == Answer::kDone ? std::optional(std::move(bytes)) : std::nullopt;
+  } catch (const std::system_error&) {
+    child_.reset();  // The next question starts another.
+    throw Failure("the system's libvips stopped while decoding it");
+  }
 }
 
 }  // namespace pixelpane

@@ -2,6 +2,7 @@
 
 #include <vips/vips8>
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -23,13 +24,15 @@ class SystemLibvips : public std::enable_shared_from_this<SystemLibvips> {
   vips::VImage load_bytes(Loader loader, const std::string& what, std::string_view bytes, std::string options = "");
 
  private:
+  class Remote;
+
   vips::VImage load(decoder::Question question, const std::string& what, std::string options, std::string_view data);
   // Empty if the library or the loader is missing.
   std::optional<std::string> ask(decoder::Question question, std::string_view options = {}, std::string_view data = {});
 
   std::mutex mutex_;
   std::optional<Child> child_;
-  uint32_t images_ = 0;
+  std::atomic<uint32_t> images_ = 0;
 };
 
 }  // namespace pixelpane

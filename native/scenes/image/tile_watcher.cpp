@@ -11,6 +11,8 @@ namespace {
 constexpr size_t kBatchSize = 12;
 // Each frame in between takes the processor from the tiles that are still to come.
 constexpr std::chrono::milliseconds kShowProgressAfter{100};
+// Tiles that have outlasted the patience may still be rebuilt, from a disk that was asleep.
+constexpr std::chrono::seconds kOverduePollInterval{1};
 
 }  // namespace
 
@@ -54,9 +56,17 @@ void TileWatcher::forget() {
 void TileWatcher::run() {
   std::unique_lock lock(mutex_);
   const auto is_called = [this] { return is_stopping_ || !orders_.empty(); };
+  const auto has_work = [&] { return is_called() || (has_new_wish_ && !has_arrival_); };
   for (std::optional<Patience> patience; !is_stopping_;) {
-    if (patience) wake_.wait_for(lock, Patience::kPollInterval, is_called);
-    if (!patience) wake_.wait(lock, [&] { return is_called() || (has_new_wish_ && !has_arrival_); });
+    if (patience) {
+      wake_.wait_for(lock, Patience::kPollInterval, is_called);
+    } else {
+      while (!has_arrival_ && !watched_.empty() && !wake_.wait_for(lock, kOverduePollInterval, has_work)) {
+        file_.refresh();
+        look(lock);
+      }
+      wake_.wait(lock, has_work);
+    }
     if (is_called()) {
       fetch(lock);
     } else if (!patience) {

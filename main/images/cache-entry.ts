@@ -118,8 +118,8 @@ export class CacheEntry {
     let isIncomplete = false;
     const onEvent = (event: ToolEvent) => {
       if (event.event === 'info') {
-        const { geometry } = event;
-        const words = [path.toNamespacedPath(this.#path), toolPath, encodeRequest({ ...fields, geometry })];
+        const { geometry, version } = event;
+        const words = [path.toNamespacedPath(this.#path), toolPath, encodeRequest({ ...fields, version })];
         // A lone surrogate goes to the system as it does from Node: as the replacement character.
         const encoded = words.map((word) => encodeURIComponent(Buffer.from(word).toString()));
         shown = { info: toPictureInfo(event, input, bytes), argument: [geometry, ...encoded].join(' ') };

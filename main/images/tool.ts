@@ -11,7 +11,7 @@ import type { Description } from './info.ts';
 const KILL_AFTER_MS = 2000;
 
 export type ToolEvent =
-  | ({ event: 'info'; geometry: string } & Description)
+  | ({ event: 'info'; geometry: string; version: string } & Description)
   | { event: 'building'; bytes: number }
   | ({ event: 'tones'; bins: string } & Omit<Tones, 'bins'>)
   | { event: 'ready' }

@@ -1,7 +1,7 @@
 // Large tiled pictures, whose tiles the scene gets from the picture tool as they come into view.
-import { statSync, writeFileSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
-import { asShown, maxDifference, pixelAt, raster, readPicture, vips, writePhotograph } from '../../support/pictures.ts';
+import { asShown, maxDifference, pixelAt, readPicture, vips, writePhotograph } from '../../support/pictures.ts';
 import { writeTiff } from '../../support/tiffs.ts';
 import { isHatched, newCanvas, newFolder, newLiveCanvas, newStore, toolsOf } from './support.ts';
 
@@ -91,20 +91,20 @@ test('a tool that is killed is replaced, and none outlives its canvas', async ()
   await expect.poll(toolsOf).toEqual([]);
 });
 
+const flat = (side: number, rest = {}) => ({
+  width: side,
+  height: side,
+  channels: 1,
+  data: new Uint8Array(side * side).fill(90),
+  tile: 256,
+  deflate: true,
+  ...rest,
+});
+const spoil = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
+const REDUCED = { tags: { 254: [1] } };
+
 test('a bad tile is marked when it comes into view, reported, and fails a final frame', async () => {
-  const level = (side: number, rest: object) => ({
-    ...raster(1, 1, () => [0]),
-    width: side,
-    height: side,
-    data: new Uint8Array(side * side).fill(90),
-    tile: 256,
-    deflate: true,
-    ...rest,
-  });
-  const spoil = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
-  const picture = await newStore().open(
-    writeTiff(newFolder()('a.tif'), level(2048, { spoil }), level(1024, { tags: { 254: [1] } })),
-  );
+  const picture = await newStore().open(writeTiff(newFolder()('a.tif'), flat(2048, { spoil }), flat(1024, REDUCED)));
   await picture.finished;
   const view = { x: 256, y: 100, zoom: 1 };
   const live = await newLiveCanvas(picture.source, WIDTH, HEIGHT);
@@ -118,11 +118,20 @@ test('a bad tile is marked when it comes into view, reported, and fails a final 
   await draw({ x: 1000, y: 1000, zoom: 1 });
 });
 
+test("an overview's bad tile is not held against the full size", async () => {
+  const file = writeTiff(newFolder()('a.tif'), flat(4096), flat(2048, { ...REDUCED, spoil }), flat(1024, REDUCED));
+  const { source, finished } = await newStore().open(file);
+  await finished;
+  const draw = await newCanvas(source, 20, 20);
+  await expect(draw({ x: 100, y: 100, zoom: 0.4 })).rejects.toThrow('could not be decoded');
+  expect(pixelAt(await draw({ x: 100, y: 100, zoom: 1 }), 9, 9)).toEqual([90, 90, 90, 255]);
+});
+
 test('a file that is replaced while it is open is not mixed with its successor', async () => {
-  const file = newFolder()('a.tif');
-  vips('copy', at('levels.tif'), `${file}[tile,pyramid,compression=jpeg]`);
+  const file = writeTiff(newFolder()('a.tif'), flat(2048), flat(1024, REDUCED));
   const picture = await newStore().open(file);
   await picture.finished;
-  writeFileSync(file, 'gone');
-  await expect((await newCanvas(picture.source, 20, 20))(CORNER)).rejects.toThrow('could not be decoded');
+  writeTiff(file, flat(2048, { data: new Uint8Array(2048 * 2048).fill(91) }), flat(1024, REDUCED));
+  const draw = await newCanvas(picture.source, 20, 20);
+  await expect(draw({ x: 100, y: 100, zoom: 1 })).rejects.toThrow('could not be decoded');
 });

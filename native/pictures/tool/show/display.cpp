@@ -115,6 +115,13 @@ VImage Display::draft() const {
                                                    : source_of(number).load(Level::Use::kRows));
 }
 
+std::string Display::version() const {
+  const Input& input = picture_.input();
+  std::error_code ignored;
+  const auto time = std::filesystem::last_write_time(path_from_utf8(input.path), ignored).time_since_epoch();
+  return geometry() + ' ' + std::to_string(input.file->size()) + ' ' + std::to_string(int64_t(time.count()));
+}
+
 std::string Display::geometry() const {
   const pyramid::Shape& s = layout_.shape;
   std::string text = std::to_string(pyramid::kVersion);

@@ -27,6 +27,8 @@ class Display {
   int base_level() const { return base_level_; }
   // The image scene's argument starts with this.
   std::string geometry() const;
+  // Differs in a later run if the file has changed meanwhile.
+  std::string version() const;
 
   // From the nearest level of the file. Where that can be read in any order, failures go to `damage`.
   VImage level(int number, Level::Use use, DamageLog& damage) const;

@@ -182,16 +182,22 @@ class Build {
 
     // The quick way loses the rows that were under way when it failed, so the careful one goes over them again.
     std::optional<Failure> failure = failure_of([&] { for_each_row(load(), take); });
-    if (failure) failure = failure_of([&] { read_carefully(load(), take); });
+    int sound = level.height;
+    if (failure) {
+      sound = 0;
+      const auto count = [&](int y, const uint8_t* pixels) { take(y, pixels), sound = y + 1; };
+      failure = failure_of([&] { read_carefully(load(), count); });
+    }
     if (failure && done == 0 && is_progressive_jpeg()) {
       // Its first scans cover the whole picture, coarsely.
       const auto forgive = [&] {
         for_each_row(display_.level(0, load_jpeg(display_.picture().input(), 1, true)), take);
       };
       if (!failure_of(forgive)) damage_.add({}, *failure);
+      sound = done;
     }
     if (done == 0) throw *failure;
-    if (done < level.height) damage_.add({0, done << base, layout_.shape.width, layout_.shape.height}, *failure);
+    if (sound < level.height) damage_.add({0, sound << base, layout_.shape.width, layout_.shape.height}, *failure);
     const std::vector<uint8_t> zeros(size_t(level.width) * level.pixel_bytes);
     while (done < level.height) take(done, zeros.data());
   }
@@ -221,7 +227,8 @@ void build_pyramid(const Request& request, Channel& channel) {
   channel.send("info",
                describe(display.picture())
                    .object("stretch", Json().number("x", is_transposed ? y : x).number("y", is_transposed ? x : y))
-                   .text("geometry", display.geometry()));
+                   .text("geometry", display.geometry())
+                   .text("version", display.version()));
   try {
     Build(display, request.path("entry"), channel).run();
   } catch (const std::system_error& error) {

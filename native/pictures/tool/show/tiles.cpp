@@ -9,7 +9,8 @@ namespace {
 
 class TileService {
  public:
-  explicit TileService(const Display& display) : display_(display), levels_(display.served_levels()) {}
+  explicit TileService(const Display& display)
+      : display_(display), damage_(display.served_levels()), levels_(display.served_levels()) {}
 
   // Returns at the end of the input. Any number of threads may be in here.
   void serve() {
@@ -18,7 +19,7 @@ class TileService {
       const VipsRect area{id.column * pyramid::kTileSize, id.row * pyramid::kTileSize, slot.width, slot.height};
       std::vector<uint8_t> pixels(slot.bytes);
       read_area(level(id.level), area, {pixels.data(), slot.bytes / slot.height});
-      const auto damage = damage_.touching(id);
+      const auto damage = damage_[id.level].touching(id);
       const pyramid::ServedTile head{id, uint32_t(pixels.size()), uint32_t(damage.size())};
       std::lock_guard lock(output_mutex_);
       process::write_output(&head, sizeof head);
@@ -39,12 +40,12 @@ class TileService {
     for (int other = 0; other < std::ssize(levels_); ++other) {
       if (std::abs(other - number) > 1) levels_[other].reset();
     }
-    if (!levels_[number]) levels_[number] = display_.level(number, Level::Use::kAreas, damage_);
+    if (!levels_[number]) levels_[number] = display_.level(number, Level::Use::kAreas, damage_[number]);
     return *levels_[number];
   }
 
   const Display& display_;
-  DamageLog damage_;
+  std::vector<DamageLog> damage_;  // by level
   std::mutex input_mutex_, output_mutex_, levels_mutex_;
   std::vector<std::optional<VImage>> levels_;
 };
@@ -53,7 +54,7 @@ class TileService {
 
 void serve_tiles(const Request& request, Channel& channel) {
   const Display display(request);
-  if (display.geometry() != request.text("geometry")) throw Failure("the file has changed");
+  if (display.version() != request.text("version")) throw Failure("the file has changed");
   TileService service(display);
   const auto work = [&] {
     try {

@@ -10,6 +10,7 @@ import { imageToolIn, PictureStore, runExport } from '../../main/images/index.ts
 
 export * from 'pixelpane/main';
 export { loadAddon } from '../../main/host/files.ts';
+export { encode, requestOrder } from '../../main/host/loop/packets.ts';
 export { writeFileAtomically } from '../../main/images/index.ts';
 export { fs, once, path, sleep };
 

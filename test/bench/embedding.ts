@@ -1,5 +1,7 @@
 // What other people's apps and engines get: the sandbox, a process of their own, video and translucent frames.
+import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { builtInScene } from 'pixelpane/main';
 import { startRemoteLibraryApp } from '../support/library-app.ts';
 import { hasSeccomp } from '../support/processes.ts';
@@ -7,8 +9,8 @@ import { probe } from '../support/renderers.ts';
 import { framesPerSecond, HD, RUN_MS, startApp } from './driver.ts';
 import { alternate, median } from './statistics.ts';
 
-/** Longer than the half minute after which Linux writes changed pages to the disk. */
-const DISK_MS = 40_000;
+/** Linux by default writes changed pages to the disk this often. A machine may wait longer, so the run asks for it once. */
+const DISK_MS = 30_000;
 
 /** Two apps take turns to be dragged. They lie side by side, because a covered window draws nothing. */
 async function compareApps(apps, tunings = {}) {
@@ -32,7 +34,8 @@ export async function measureSandbox() {
   if (!hasSeccomp(page)) throw new Error("The page's sandbox is off");
   const runs = await compareApps({ shared, sandboxed }, { sandboxed: { transport: 'file' } });
   await shared.close();
-  const { fps, bytesToDisk } = await sandboxed.pan(DISK_MS);
+  const writeBack = sleep(2000).then(() => promisify(execFile)('sync'));
+  const [{ fps, bytesToDisk }] = await Promise.all([sandboxed.pan(DISK_MS), writeBack]);
   await sandboxed.close();
   return { runs, long: { fps, megabytesAMinute: (bytesToDisk / 1e6) * (60_000 / DISK_MS) } };
 }

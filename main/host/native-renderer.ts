@@ -215,7 +215,7 @@ export class NativeRenderer {
     if (!renderer?.surface || this.#pending.length === 0) return;
     let frame: Frame | undefined;
     try {
-      frame = renderer.surface.take();
+      frame = this.#frame?.serial === this.#serial ? this.#frame : renderer.surface.take();
     } catch (error) {
       this.#rejectPending(error as Error);
     }
@@ -226,6 +226,8 @@ export class NativeRenderer {
       this.#makeRoom();
       return;
     }
+    // Shared memory overtakes the events. The frame's own comes after what the renderer said before it, and leads back here.
+    if (frame.number > renderer.frames) return;
     for (const { resolve } of this.#pending.splice(0)) resolve(frame.buffer);
     this.#keepAlive();
   }

@@ -159,6 +159,15 @@ describe('the ABI', () => {
     await expect(new NativeRenderer(source).init()).rejects.toThrow(message);
   });
 
+  test('a command that fails is reported by the next render, however quick its frame', async () => {
+    const renderer = await started(probe('stamp'));
+    renderer.send('nonsense');
+    const rendering = renderer.render();
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100); // The frame is there before any event is heard.
+    await expect(rendering).rejects.toThrow('unknown command');
+    await renderer.render();
+  });
+
   test('a command that fails is reported by the next render, however late', async () => {
     const renderer = await started(probe('stamp'));
     renderer.send('nonsense');

@@ -49,12 +49,14 @@ void set_fields(VImage& image, std::string_view bytes) {
 // read again: a slide is opened anew, and any other goes on failing.
 class SystemLibvips::Remote {
  public:
-  Remote(std::shared_ptr<SystemLibvips> system, Question opening, std::string options)
-      : system_(std::move(system)), opening_(opening), options_(std::move(options)) {}
+  Remote(std::shared_ptr<SystemLibvips> system, Question opening, std::string options, std::string_view data)
+      : system_(std::move(system)),
+        opening_(opening),
+        options_(std::move(options)),
+        slide_path_(opening.loader == Loader::kSlide ? std::optional<std::string>(data) : std::nullopt) {}
   ~Remote() { close(); }
 
   std::optional<std::string> open(std::string_view data) {
-    if (opening_.loader == Loader::kSlide && !slide_path_) slide_path_ = std::string(data);
     opening_.image = ++system_->images_;
     return system_->ask(opening_, options_, data);
   }
@@ -80,7 +82,7 @@ class SystemLibvips::Remote {
   const std::shared_ptr<SystemLibvips> system_;
   Question opening_;
   const std::string options_;
-  std::optional<std::string> slide_path_;
+  const std::optional<std::string> slide_path_;
   std::mutex mutex_;
   std::optional<Failure> failure_;
 };
@@ -95,8 +97,8 @@ VImage SystemLibvips::load_bytes(Loader loader, const std::string& what, std::st
 
 VImage SystemLibvips::load(Question question, const std::string& what, std::string options, std::string_view data) {
   if (question.loader != Loader::kSlide) options += options.empty() ? "access=sequential" : ",access=sequential";
-  const auto remote =
-      std::make_shared<Remote>(shared_from_this(), question, "fail_on=error" + (options.empty() ? "" : ',' + options));
+  const auto remote = std::make_shared<Remote>(shared_from_this(), question,
+                                               "fail_on=error" + (options.empty() ? "" : ',' + options), data);
   const auto answer = remote->open(data);
   if (!answer) throw Unsupported(what + " needs the full libvips, which is not installed: " + kHowToInstall);
 

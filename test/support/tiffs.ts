@@ -23,6 +23,8 @@ export interface Directory {
   below?: Directory[];
 }
 
+export const spoilFirst = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
+
 export function samplesOf<T extends Samples>(
   Kind: new (length: number) => T,
   width: number,

@@ -1,8 +1,8 @@
 // Large tiled pictures, whose tiles the scene gets from the picture tool as they come into view.
-import { statSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { asShown, maxDifference, pixelAt, readPicture, vips, writePhotograph } from '../../support/pictures.ts';
-import { writeTiff } from '../../support/tiffs.ts';
+import { spoilFirst, writeTiff } from '../../support/tiffs.ts';
 import { isHatched, newCanvas, newFolder, newLiveCanvas, newStore, toolsOf } from './support.ts';
 
 const [WIDTH, HEIGHT] = [300, 200];
@@ -100,11 +100,12 @@ const flat = (side: number, rest = {}) => ({
   deflate: true,
   ...rest,
 });
-const spoil = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
 const REDUCED = { tags: { 254: [1] } };
 
 test('a bad tile is marked when it comes into view, reported, and fails a final frame', async () => {
-  const picture = await newStore().open(writeTiff(newFolder()('a.tif'), flat(2048, { spoil }), flat(1024, REDUCED)));
+  const picture = await newStore().open(
+    writeTiff(newFolder()('a.tif'), flat(2048, { spoil: spoilFirst }), flat(1024, REDUCED)),
+  );
   await picture.finished;
   const view = { x: 256, y: 100, zoom: 1 };
   const live = await newLiveCanvas(picture.source, WIDTH, HEIGHT);
@@ -119,7 +120,12 @@ test('a bad tile is marked when it comes into view, reported, and fails a final 
 });
 
 test("an overview's bad tile is not held against the full size", async () => {
-  const file = writeTiff(newFolder()('a.tif'), flat(4096), flat(2048, { ...REDUCED, spoil }), flat(1024, REDUCED));
+  const file = writeTiff(
+    newFolder()('a.tif'),
+    flat(4096),
+    flat(2048, { ...REDUCED, spoil: spoilFirst }),
+    flat(1024, REDUCED),
+  );
   const { source, finished } = await newStore().open(file);
   await finished;
   const draw = await newCanvas(source, 20, 20);
@@ -127,11 +133,17 @@ test("an overview's bad tile is not held against the full size", async () => {
   expect(pixelAt(await draw({ x: 100, y: 100, zoom: 1 }), 9, 9)).toEqual([90, 90, 90, 255]);
 });
 
-test('a file that is replaced while it is open is not mixed with its successor', async () => {
+test.each([
+  ['no picture', (file) => writeFileSync(file, 'gone')],
+  [
+    'one of its shape',
+    (file) => writeTiff(file, flat(2048, { data: new Uint8Array(2048 * 2048).fill(91) }), flat(1024, REDUCED)),
+  ],
+])('a file that is replaced by %s while it is open is not mixed with its successor', async (_, replace) => {
   const file = writeTiff(newFolder()('a.tif'), flat(2048), flat(1024, REDUCED));
   const picture = await newStore().open(file);
   await picture.finished;
-  writeTiff(file, flat(2048, { data: new Uint8Array(2048 * 2048).fill(91) }), flat(1024, REDUCED));
+  replace(file);
   const draw = await newCanvas(picture.source, 20, 20);
   await expect(draw({ x: 100, y: 100, zoom: 1 })).rejects.toThrow('could not be decoded');
 });

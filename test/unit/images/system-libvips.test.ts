@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { exportPicture, IncompleteError } from '../../../main/images/index.ts';
 import { pixelAt, ramp, raster, vips, writePicture } from '../../support/pictures.ts';
-import { writeTiff } from '../../support/tiffs.ts';
+import { spoilFirst, writeTiff } from '../../support/tiffs.ts';
 import {
   expectPicture,
   isHatched,
@@ -68,8 +68,7 @@ describe.each([
 const GREY = [90, 90, 90, 255];
 
 test("a slide's bad tile is marked, and costs none of the others", async () => {
-  const spoil = (block: Buffer, index: number) => (index === 0 ? block.fill(0x55) : block);
-  const file = slide({ ...raster(1024, 512, () => GREY.slice(0, 3)), tile: 256, spoil });
+  const file = slide({ ...raster(1024, 512, () => GREY.slice(0, 3)), tile: 256, spoil: spoilFirst });
   const { source, finished } = await newStore().open(file);
   await expect(finished).rejects.toBeInstanceOf(IncompleteError);
   const seen = await (await newLiveCanvas(source, 1024, 512)).draw({ x: 512, y: 256, zoom: 1 });
